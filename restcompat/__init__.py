@@ -1,0 +1,1 @@
+"""Tells you, before an API change ships, whether it breaks anyone."""

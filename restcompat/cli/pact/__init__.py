@@ -1,0 +1,1 @@
+"""Check, stub, verify and publish consumers' Pact files."""

@@ -1,0 +1,1 @@
+"""Validate Pacto service contracts."""

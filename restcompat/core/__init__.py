@@ -1,0 +1,1 @@
+"""Rules, findings, levels, reports and errors. No I/O."""

@@ -1,0 +1,47 @@
+"""The one error for input that cannot be judged."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+
+class RestcompatError(Exception):
+    """The check could not run. The command line prints it and exits with 2."""
+
+    def __init__(self, message: str, *, file: str | None = None, line: int | None = None) -> None:
+        super().__init__(message)
+        self.message = message
+        self.file = file
+        self.line = line
+
+    def __str__(self) -> str:
+        if self.file is None:
+            return self.message
+        return f"{self.file}:{self.line}: {self.message}" if self.line else f"{self.file}: {self.message}"
+
+
+def did_you_mean(word: str, choices: Iterable[str]) -> str:
+    """The tail of a message, `; did you mean "x"?`, or nothing when no choice is close."""
+    from difflib import get_close_matches
+
+    by_folded = {choice.casefold(): choice for choice in sorted(choices) if choice != word}
+    close = get_close_matches(word.strip().casefold()[:200], by_folded, n=1)
+    return f'; did you mean "{by_folded[close[0]]}"?' if close else ""
+
+
+def unknown(kind: str, word: str, choices: Iterable[str]) -> str:
+    """A message for a name that is not among `choices`: the closest one, else a short list of them."""
+    names = list(choices)
+    listing = f"; expected one of: {', '.join(names)}" if 0 < len(names) <= 25 else ""
+    return f'unknown {kind} "{word}"{did_you_mean(word, names) or listing}'
+
+
+@contextmanager
+def needs_extra(extra: str, job: str) -> Iterator[None]:
+    """Wraps the import of an optional library, so that its absence says what to install."""
+    try:
+        yield
+    except ModuleNotFoundError as missing:
+        raise RestcompatError(
+            f'{job} needs the "{extra}" extra ({missing.name} is missing); '
+            f'install it with: pip install "restcompat[{extra}]"'
+        ) from None

@@ -1,0 +1,98 @@
+"""The outcome of a run: its findings, and which of them fail it."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal, NamedTuple
+
+from restcompat.core.errors import RestcompatError
+from restcompat.core.finding import Finding
+from restcompat.core.levels import Bump, Impact, Level, rank
+
+Status = Literal["passed", "failed", "skipped", "error"]
+
+
+class TargetResult(NamedTuple):
+    """One thing that was checked: a target, the two sides of a `diff`, or a pact."""
+
+    name: str
+    language: str
+    title: str
+    """The line above its findings, without the colon."""
+    findings: tuple[Finding, ...] = ()
+    level: Level = Level.BACKWARDS
+    level_source: str = "default"
+    notes: tuple[str, ...] = ()
+    cases: tuple[str, ...] = ()
+    """Everything that was tried, such as a pact's interactions, so that reports can show what passed too."""
+    error: RestcompatError | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Report:
+    """What a run found. `passed` and `findings` are public, and `str()` gives the text report."""
+
+    targets: tuple[TargetResult, ...] = ()
+    level: Level = Level.BACKWARDS
+    level_source: str = "default"
+    fail_on_risky: bool = False
+    compares_versions: bool = True
+    """False for runs that test pacts: they have errors and warnings, but no level and no version step."""
+    notes: tuple[str, ...] = ()
+    next_step: str = ""
+    error: RestcompatError | None = None
+
+    @cached_property
+    def findings(self) -> tuple[Finding, ...]:
+        return tuple(finding for target in self.targets for finding in target.findings)
+
+    @property
+    def errors(self) -> list[RestcompatError]:
+        return [error for error in (self.error, *(target.error for target in self.targets)) if error]
+
+    def fails(self, finding: Finding, target: TargetResult) -> bool:
+        if target.level is Level.EQUIVALENT:
+            return True
+        if target.level in (Level.OFF, Level.IGNORE) or finding.accepted:
+            return False
+        if target.level is Level.WIRE_COMPATIBLE and finding.declaration.wire_compatible:
+            return False
+        return finding.impact is Impact.INCOMPATIBLE or (finding.impact is Impact.RISKY and self.fail_on_risky)
+
+    @cached_property
+    def failures(self) -> tuple[Finding, ...]:
+        return tuple(finding for target in self.targets for finding in target.findings if self.fails(finding, target))
+
+    def status_of(self, target: TargetResult) -> Status:
+        if target.error:
+            return "error"
+        if target.level is Level.OFF:
+            return "skipped"
+        return "failed" if any(self.fails(finding, target) for finding in target.findings) else "passed"
+
+    @property
+    def status(self) -> Status:
+        if self.errors:
+            return "error"
+        if self.failures:
+            return "failed"
+        return "skipped" if all(target.level is Level.OFF for target in self.targets) else "passed"
+
+    @property
+    def passed(self) -> bool:
+        return self.status in ("passed", "skipped")
+
+    @property
+    def bump(self) -> Bump:
+        return bump_for(self.findings, risky_breaks=self.fail_on_risky)
+
+
+def bump_for(findings: Iterable[Finding], *, risky_breaks: bool = False) -> Bump:
+    """The version step that these changes need. A break that was accepted is still a break."""
+
+    def step(finding: Finding) -> Bump:
+        if finding.impact is Impact.INCOMPATIBLE or (finding.impact is Impact.RISKY and risky_breaks):
+            return Bump.MAJOR
+        return Bump.PATCH if finding.impact is Impact.COMPATIBLE and finding.declaration.cosmetic else Bump.MINOR
+
+    return max(map(step, findings), key=rank, default=Bump.NONE)

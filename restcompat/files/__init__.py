@@ -1,0 +1,1 @@
+"""Reading and writing files: encodings, JSON, YAML, git trees, limits, atomic writes."""

@@ -1,0 +1,82 @@
+"""Finds the line of a JSON value on demand, so that parsing pays nothing for it."""
+
+import json
+import re
+from bisect import bisect_left
+from collections.abc import Iterator
+from typing import Any
+
+from restcompat.files.document import Steps
+
+_SKIPPER = json.JSONDecoder()
+_GAP = re.compile(r"[\s,:]*")
+
+
+def scan_deeply(decoder: json.JSONDecoder, text: str, offset: int) -> tuple[Any, int]:
+    """The value at `offset`, and where it ends."""
+    try:
+        return decoder.raw_decode(text, offset)
+    except RecursionError:
+        # From Python 3.12 the C scanner has a depth limit that cannot be raised.
+        from copy import copy
+        from json.scanner import py_make_scanner  # type: ignore[attr-defined]
+
+        patient = copy(decoder)
+        patient.scan_once = py_make_scanner(patient)  # type: ignore[attr-defined]
+        return patient.raw_decode(text, offset)
+
+
+class JsonLines:
+    """Each container is scanned at most once, and only as far as a question needs."""
+
+    def __init__(self, text: str, start: int) -> None:
+        self._text = text
+        self._start = start
+        self._scans: dict[int, tuple[dict[str | int, tuple[int, int]], Iterator[tuple[str | int, int, int]]]] = {}
+        self._counted = [(0, 1)]
+
+    def line_of(self, steps: Steps) -> int:
+        named_at = value_at = self._start
+        for step in steps:
+            member = self._member(value_at, step)
+            if member is None:
+                break
+            named_at, value_at = member
+        return self._line_at(named_at)
+
+    def _member(self, container: int, step: str | int) -> tuple[int, int] | None:
+        if self._text[container] not in "{[":
+            return None
+        if container not in self._scans:
+            self._scans[container] = {}, self._members(container)
+        known, rest = self._scans[container]
+        if step not in known:
+            for name, named_at, value_at in rest:
+                known[name] = named_at, value_at
+                if name == step:
+                    break
+        return known.get(step)
+
+    def _members(self, container: int) -> Iterator[tuple[str | int, int, int]]:
+        text = self._text
+        offset, index = self._after_gap(container + 1), 0
+        while text[offset] not in "}]":
+            if text[container] == "{":
+                name, end = _SKIPPER.raw_decode(text, offset)
+                value_at = self._after_gap(end)
+                yield name, offset, value_at
+            else:
+                value_at = offset
+                yield index, offset, value_at
+            offset, index = self._after_gap(scan_deeply(_SKIPPER, text, value_at)[1]), index + 1
+
+    def _after_gap(self, offset: int) -> int:
+        gap = _GAP.match(self._text, offset)
+        return gap.end() if gap else offset
+
+    def _line_at(self, offset: int) -> int:
+        place = bisect_left(self._counted, (offset + 1, 0))
+        known_offset, known_line = self._counted[place - 1]
+        line = known_line + self._text.count("\n", known_offset, offset)
+        self._counted.insert(place, (offset, line))
+        return line

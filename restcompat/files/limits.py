@@ -1,0 +1,7 @@
+"""Limits on input. docs/limits.md lists them for users."""
+
+MAX_FILE_BYTES = 256 * 1024 * 1024
+MAX_NESTING = 500
+# A snapshot spells a model out where it is first used, so a chain of models nests three levels for each link.
+MAX_SNAPSHOT_NESTING = 15_000
+MAX_ALIASED_CHARACTERS = 20_000_000

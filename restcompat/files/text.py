@@ -1,0 +1,58 @@
+"""Text as people save it: any Unicode encoding, any line end."""
+
+import codecs
+import re
+
+from restcompat.files.tree import File
+
+# UTF-32 comes first, because its little-endian mark starts with that of UTF-16.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def read_text(file: File, *, fallback: str | None = None) -> str:
+    """The file's text with LF line ends. `fallback` is the encoding of a format that may predate Unicode."""
+    return decode(file.read_bytes(), file, fallback=fallback)
+
+
+def decode(content: bytes, file: File, *, fallback: str | None = None) -> str:
+    encoding = _encoding_of(content)
+    try:
+        text = content.decode(encoding)
+    except UnicodeDecodeError as error:
+        if fallback is None:
+            raise file.error(
+                f"is not {encoding.upper()} text (byte 0x{content[error.start]:02X}); save it as UTF-8",
+                content.count(b"\n", 0, error.start) + 1,
+            ) from None
+        text = content.decode(fallback)
+    text = text.lstrip("\ufeff")
+    if "\r" in text:
+        text = re.sub(r"\r*\n|\r", "\n", text) if "\r\r\n" in text else text.replace("\r\n", "\n").replace("\r", "\n")
+    _refuse_leftovers(text, file)
+    return text
+
+
+def line_at(text: str, offset: int) -> int:
+    return text.count("\n", 0, offset) + 1
+
+
+def _encoding_of(content: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if content.startswith(mark):
+            return encoding
+    # Every format that we read starts with an ASCII character, whose other half in UTF-16 is zero.
+    if len(content) >= 2 and (content[0] == 0) != (content[1] == 0):
+        return "utf-16-be" if content[0] == 0 else "utf-16-le"
+    return "utf-8"
+
+
+def _refuse_leftovers(text: str, file: File) -> None:
+    if "<<<<<<<" in text and (marker := re.search(r"^<{7}( .*)?$", text, re.MULTILINE)):
+        raise file.error("has a merge-conflict marker; resolve the conflict", line_at(text, marker.start()))
+    if text.startswith("version https://git-lfs."):
+        raise file.error("is a Git LFS pointer, not the file itself; run `git lfs pull`", 1)

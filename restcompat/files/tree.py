@@ -1,0 +1,132 @@
+"""One handle for a file, whether it is on disk, in git, or in an archive."""
+
+import posixpath
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Literal, NamedTuple
+
+from restcompat.core.errors import RestcompatError, did_you_mean
+from restcompat.files.limits import MAX_FILE_BYTES
+
+Kind = Literal["file", "folder"]
+
+
+class Tree(ABC):
+    """Somewhere that files are read from. Paths are normalised and use `/`."""
+
+    @abstractmethod
+    def kind(self, path: str) -> Kind | None: ...
+
+    @abstractmethod
+    def entries(self, path: str) -> Mapping[str, Kind]:
+        """What a folder holds, by name; nothing where `path` is no folder."""
+
+    @abstractmethod
+    def read(self, path: str) -> bytes | None:
+        """None where `path` is no file."""
+
+    @abstractmethod
+    def label(self, path: str) -> str:
+        """How messages and reports name `path`."""
+
+    def real_path(self, path: str) -> str:
+        """`path` with symbolic links followed."""
+        return path
+
+    def disk_path(self, path: str) -> Path | None:
+        return None
+
+    def join(self, path: str, relative: str) -> str:
+        return posixpath.normpath(posixpath.join(path, relative))
+
+
+class File(NamedTuple):
+    """A file or folder in a tree. It need not exist."""
+
+    tree: Tree
+    path: str
+
+    def __truediv__(self, relative: str) -> "File":
+        return File(self.tree, self.tree.join(self.path, relative))
+
+    def __str__(self) -> str:
+        return self.tree.label(self.path)
+
+    @property
+    def name(self) -> str:
+        return posixpath.basename(self.path)
+
+    @property
+    def parent(self) -> "File":
+        return self / ".."
+
+    @property
+    def disk_path(self) -> Path | None:
+        return self.tree.disk_path(self.path)
+
+    def exists(self) -> bool:
+        return self.tree.kind(self.path) is not None
+
+    def is_file(self) -> bool:
+        return self.tree.kind(self.path) == "file"
+
+    def is_folder(self) -> bool:
+        return self.tree.kind(self.path) == "folder"
+
+    def has_suffix(self, *suffixes: str) -> bool:
+        """Whether the name ends in one of these lower-case suffixes, in any letter case."""
+        return self.path.lower().endswith(suffixes)
+
+    def is_within(self, folder: "File") -> bool:
+        """Whether this is `folder` or lies below it, once symbolic links are followed."""
+        inner, outer = self.tree.real_path(self.path), folder.tree.real_path(folder.path)
+        if outer == ".":
+            return inner != ".." and not inner.startswith(("../", "/"))
+        return inner == outer or inner.startswith(outer.rstrip("/") + "/")
+
+    def relative_to(self, folder: "File") -> str:
+        prefix = folder.path.rstrip("/") + "/"
+        if self.path.startswith(prefix):
+            return self.path[len(prefix) :]
+        return posixpath.relpath("/" + self.path.lstrip("/"), "/" + folder.path.lstrip("/"))
+
+    def children(self) -> list["File"]:
+        return [self / name for name in sorted(self.tree.entries(self.path))]
+
+    def walk(self, *suffixes: str) -> Iterator["File"]:
+        """The files below this folder, in a fixed order. Hidden ones are left out, as editors put their own there."""
+        seen: set[str] = set()
+        pending = [self]
+        while pending:
+            folder = pending.pop()
+            real = self.tree.real_path(folder.path)
+            if real in seen:
+                continue
+            seen.add(real)
+            entries = [entry for entry in sorted(self.tree.entries(folder.path).items()) if entry[0][0] != "."]
+            pending += [folder / name for name, kind in reversed(entries) if kind == "folder"]
+            for name, kind in entries:
+                if kind == "file" and (not suffixes or name.lower().endswith(suffixes)):
+                    yield folder / name
+
+    def read_bytes(self) -> bytes:
+        content = self.tree.read(self.path)
+        if content is None:
+            raise self.error("is a folder, but a file is needed" if self.is_folder() else self.why_missing())
+        return content
+
+    def why_missing(self) -> str:
+        """Says that the path does not exist, with the closest spelling of its first wrong step."""
+        wrong = self
+        while wrong.parent != wrong and wrong.name != ".." and not wrong.parent.exists():
+            wrong = wrong.parent
+        return "no such file or folder" + did_you_mean(wrong.name, self.tree.entries(wrong.parent.path))
+
+    def error(self, message: str, line: int | None = None) -> RestcompatError:
+        return RestcompatError(message, file=str(self), line=line)
+
+
+def refuse_oversized(size: int, label: str) -> None:
+    if size > MAX_FILE_BYTES:
+        raise RestcompatError(f"is larger than the limit of {MAX_FILE_BYTES >> 20} MiB", file=label)

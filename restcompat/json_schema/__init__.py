@@ -1,0 +1,1 @@
+"""JSON Schema: does one schema admit every value of another?"""

@@ -1,0 +1,92 @@
+"""What a contract language gives the workflow. Each one is the `LANGUAGE` of its package's `language` module."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, NamedTuple, Protocol, TypeVar
+
+from restcompat.core.finding import Finding
+from restcompat.core.rule import Rule
+from restcompat.files.document import Node
+from restcompat.files.tree import File
+
+
+class Target(NamedTuple):
+    """One entry under `targets:` in the config."""
+
+    name: str
+    language: str
+    root: File
+    """The project folder, which paths in `settings` are relative to."""
+    settings: Node
+    canonical: File
+
+    def paths(self, key: str) -> list[File]:
+        """The existing files or folders that a setting names; none where it is absent."""
+        setting = self.settings.get(key)
+        return [self._existing(item) for item in setting.one_or_more()] if setting else []
+
+    def path(self, key: str) -> File:
+        return self._existing(self.settings.require(key))
+
+    def _existing(self, setting: Node) -> File:
+        file = path_from(self.root, setting)
+        if not file.exists():
+            raise setting.error(f'"{setting.value}": {file.why_missing()}')
+        return file
+
+
+def path_from(root: File, setting: Node) -> File:
+    """A path from the config. It may have been typed on Windows, and must mean the same everywhere."""
+    return root / setting.text().strip().replace("\\", "/")
+
+
+class Contract(Protocol):
+    """One version of an API, in whatever form its language likes. It may read its files lazily."""
+
+    @property
+    def label(self) -> str:
+        """Where it came from, for the report's title."""
+
+    @property
+    def notes(self) -> Sequence[str]:
+        """What the user should know about it, such as what was left out."""
+
+
+Parsed = TypeVar("Parsed", bound=Contract)
+
+
+class Language(Protocol[Parsed]):
+    """Importing one must be cheap: each method imports what it needs."""
+
+    @property
+    def settings(self) -> Sequence[str]:
+        """The keys that its targets take, besides `canonical`, `generated`, `level` and `rules`."""
+
+    def rules(self) -> Sequence[Rule]:
+        """Every rule that `compare` can report."""
+
+    def detect(self, operand: File) -> bool:
+        """Whether this existing file or folder, given to `diff`, is in this language. It only sniffs."""
+
+    def discover(self, root: File, files: Sequence[File]) -> Mapping[str, Mapping[str, Any]]:
+        """The targets among a project's `files`, by name, each as its entry in the config."""
+
+    def target_for(self, root: File, argument: str) -> Mapping[str, Mapping[str, Any]]:
+        """Like `discover`, for an argument of `init`. Nothing where the argument is not in this language."""
+
+    def load(self, operand: File) -> Parsed:
+        """An operand of `diff`."""
+
+    def generate(self, target: Target) -> Parsed:
+        """The current contract, from the target's definitions."""
+
+    def render(self, contract: Parsed) -> Mapping[str, bytes]:
+        """A generated contract's canonical files, by path below the canonical folder. The bytes never change."""
+
+    def stored(self, target: Target, folder: File) -> Sequence[File]:
+        """The files in `folder` (canonical or generated) that `render` may have written for this target."""
+
+    def load_canonical(self, target: Target, folder: File) -> Parsed:
+        """The contract in the `stored` files. Without any it is empty, and compares as all added or all removed."""
+
+    def compare(self, old: Parsed, new: Parsed) -> Iterable[Finding]:
+        """One finding for each edit, and at least one if the canonical forms differ: `equivalent` rests on that."""

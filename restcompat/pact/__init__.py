@@ -1,0 +1,1 @@
+"""Consumers' Pact files: reading, matching, checking, stubbing, verifying and storing."""

@@ -1,0 +1,1 @@
+"""Pegasus, the data-schema language of Rest.li."""

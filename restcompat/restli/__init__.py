@@ -1,0 +1,1 @@
+"""Rest.li resources: read, generate and compare."""

@@ -1,0 +1,1 @@
+"""Config and level, targets, check, publish and accepted breaks."""

@@ -1,0 +1,20 @@
+import os
+
+import pytest
+
+
+@pytest.fixture(autouse=True, scope="session")
+def neutral_environment(tmp_path_factory):
+    """Keeps the developer's own level, broker and git settings out of the tests."""
+    home = tmp_path_factory.mktemp("home")
+    with pytest.MonkeyPatch.context() as patch:
+        for name in list(os.environ):
+            if name.startswith(("RESTCOMPAT_", "PACT_", "PACTO_", "GITHUB_", "GIT_", "FORCE_COLOR", "NO_COLOR")):
+                patch.delenv(name)
+        for name in ("HOME", "USERPROFILE"):
+            patch.setenv(name, str(home))
+        for role in ("AUTHOR", "COMMITTER"):
+            patch.setenv(f"GIT_{role}_NAME", "test")
+            patch.setenv(f"GIT_{role}_EMAIL", "test@example.com")
+        patch.setenv("PACT_DO_NOT_TRACK", "true")
+        yield
