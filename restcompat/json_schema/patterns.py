@@ -1,0 +1,138 @@
+"""The one way to run a user's regular expression, so that none can hang a run or fill the memory."""
+
+import re
+from functools import lru_cache
+from typing import TYPE_CHECKING, Literal
+
+if TYPE_CHECKING:
+    from regex import Pattern
+
+Flavour = Literal["ecma", "java"]
+"""JSON Schema patterns are ECMA-262; those in pacts are mostly written for Java."""
+
+MAX_PATTERN_CHARACTERS = 20_000
+# The engine writes a repeat out once for each time that it must match, so `(a{1000}){1000}` takes gigabytes.
+MAX_EXPANDED_SIZE = 100_000
+MATCH_SECONDS = 0.25
+
+_TOKEN = r"(?s)\\[pPuxN]\{[^}]*\}|\\k<\w+>|\\c[A-Za-z]|\\Q.*?(?:\\E|\Z)|\\.|\{\d+(?:,\d*)?\}|\[\^?\]|\[\^?|&&|."
+_ASCII_CLASSES = {"d": "0-9", "w": "A-Za-z0-9_"}
+_POSIX_CLASSES = {"Alnum", "Alpha", "Digit", "Lower", "Punct", "Upper", "XDigit"}
+
+
+class PatternError(Exception):
+    """A pattern could not give an answer. The text says why."""
+
+
+class InvalidPatternError(PatternError):
+    """It is not a regular expression, or is too large to compile."""
+
+
+class SlowPatternError(PatternError):
+    """A match ran out of time."""
+
+
+def search(pattern: str, text: str, flavour: Flavour = "ecma") -> bool:
+    """Whether the pattern matches anywhere in `text`, as JSON Schema means it."""
+    return _run("search", pattern, text, flavour)
+
+
+def fullmatch(pattern: str, text: str, flavour: Flavour = "java") -> bool:
+    """Whether the pattern matches all of `text`."""
+    return _run("fullmatch", pattern, text, flavour)
+
+
+def check(pattern: str, flavour: Flavour = "ecma") -> None:
+    """Raises `InvalidPatternError` unless the pattern can be run."""
+    _compiled(pattern, flavour)
+
+
+def _run(method: str, pattern: str, text: str, flavour: Flavour) -> bool:
+    try:
+        return getattr(_compiled(pattern, flavour), method)(text, timeout=MATCH_SECONDS) is not None
+    except (TimeoutError, MemoryError):
+        raise SlowPatternError(f"matching it takes more than {MATCH_SECONDS} seconds") from None
+
+
+@lru_cache(maxsize=2048)
+def _compiled(pattern: str, flavour: Flavour) -> "Pattern[str]":
+    import regex
+
+    if len(pattern) > MAX_PATTERN_CHARACTERS:
+        raise InvalidPatternError(f"it is longer than the limit of {MAX_PATTERN_CHARACTERS:,} characters")
+    tokens = respelled(pattern, flavour)
+    if _expanded_size(tokens) > MAX_EXPANDED_SIZE:
+        raise InvalidPatternError(f"its counted repeats come to more than the limit of {MAX_EXPANDED_SIZE:,} items")
+    try:
+        return regex.compile("".join(tokens), regex.V1 if flavour == "java" else regex.V0)
+    except (regex.error, RecursionError, OverflowError, ValueError, KeyError) as error:
+        raise InvalidPatternError(getattr(error, "msg", "it is not a regular expression")) from None
+
+
+def respelled(pattern: str, flavour: Flavour) -> list[str]:
+    """The pattern as Python spells it, in tokens. A whole character class is one token."""
+    tokens: list[str] = []
+    depth = 0
+    for token in re.findall(_TOKEN, pattern):
+        if depth:
+            if flavour == "java" and token in ("[", "[^"):
+                depth += 1
+            elif token in ("]", "[]", "[^]"):
+                depth -= 1
+            tokens[-1] += _in_class(token, flavour)
+        else:
+            depth = int(token in ("[", "[^") or (flavour == "java" and token in ("[]", "[^]")))
+            tokens.append(_outside_class(token, flavour))
+    return tokens
+
+
+def _in_class(token: str, flavour: Flavour) -> str:
+    if token in ("\\d", "\\w"):
+        return _ASCII_CLASSES[token[1]]
+    if token in ("[]", "[^]") or (flavour == "ecma" and token in ("[", "[^")):
+        return "\\" + token
+    # Doubled, these are set operators for the engine but plain characters for both flavours.
+    return "\\" + token if token in ("|", "~") else _escape(token, flavour)
+
+
+def _outside_class(token: str, flavour: Flavour) -> str:
+    if token in ("\\d", "\\w", "\\D", "\\W"):
+        return f"[{'^' if token[1].isupper() else ''}{_ASCII_CLASSES[token[1].lower()]}]"
+    if flavour == "ecma":
+        return {"$": r"\Z", "[]": "(?!)", "[^]": r"[\s\S]"}.get(token) or _escape(token, flavour)
+    return {"\\z": r"\Z", "\\Z": r"(?=\n?\Z)"}.get(token) or _escape(token, flavour)
+
+
+def _escape(token: str, flavour: Flavour) -> str:
+    if len(token) < 3 or token[0] != "\\":
+        return token
+    kind, inner = token[1], token[3:-1]
+    if kind in "ux" and re.fullmatch("[0-9A-Fa-f]{1,6}", inner):
+        return f"\\U{inner:0>8}"
+    if kind == "c":
+        return f"\\x{ord(token[2]) % 32:02x}"
+    if kind == "k":
+        return f"(?P={inner})"
+    if kind == "Q":
+        return re.escape(token[2:].removesuffix("\\E"))
+    if kind == "p" and flavour == "java" and inner in _POSIX_CLASSES:
+        return f"[[:{inner.lower()}:]&&[:ascii:]]"
+    return token
+
+
+def _expanded_size(tokens: list[str]) -> int:
+    groups, last = [0], 0
+    for token in tokens:
+        if token == "(":
+            groups.append(0)
+        elif token == ")" and len(groups) > 1:
+            last = groups.pop()
+            groups[-1] += last
+        elif token == "+" or (token[:1] == "{" and len(token) > 1):
+            times = 2 if token == "+" else int(token[1:-1].partition(",")[0][:12]) + 1
+            groups[-1] += last * (times - 1)
+            last *= times
+        elif not token.isspace():
+            last = 1
+            groups[-1] += 1
+    return sum(groups)

@@ -1,0 +1,82 @@
+"""Following a `$ref` inside one self-contained document."""
+
+from typing import Any, NamedTuple
+
+from restcompat.files.document import Steps
+
+
+class Placed(NamedTuple):
+    """A value, and the steps to it from its document's root."""
+
+    value: Any
+    steps: Steps = ()
+
+    def child(self, *steps: str | int) -> "Placed":
+        value = self.value
+        for step in steps:
+            value = value[step]
+        return Placed(value, (*self.steps, *steps))
+
+
+class BrokenReferenceError(Exception):
+    """A `$ref` that leads nowhere. The text names it and says why."""
+
+
+def pointer_tokens(fragment: str) -> list[str]:
+    """The keys that a JSON pointer such as `/paths/~1a%7Bid%7D` names. It comes without the `#`."""
+    if "%" in fragment:
+        from urllib.parse import unquote
+
+        fragment = unquote(fragment)
+    return [token.replace("~1", "/").replace("~0", "~") for token in fragment.split("/")[1:]]
+
+
+def pointer_to(steps: Steps) -> str:
+    """The `$ref` that leads to these steps."""
+    return "#" + "".join("/" + str(step).replace("~", "~0").replace("/", "~1").replace("%", "%25") for step in steps)
+
+
+def resolve(root: Any, reference: str) -> Placed:
+    """What one local reference points at: `#`, `#/a/b` or `#anchor`. The target may be a `$ref` itself."""
+    address, _, fragment = reference.partition("#")
+    if address or (fragment and not fragment.startswith("/")):
+        place = _named(root, reference, address, fragment)
+        if not fragment.startswith("/"):
+            return place
+    else:
+        place = Placed(root)
+    for token in pointer_tokens(fragment):
+        if isinstance(place.value, dict) and token in place.value:
+            place = place.child(token)
+        elif isinstance(place.value, list) and token.isdecimal() and int(token[:12]) < len(place.value):
+            place = place.child(int(token[:12]))
+        else:
+            raise BrokenReferenceError(f'the $ref "{reference}" leads nowhere: there is no "{token}"')
+    return place
+
+
+def follow(root: Any, start: Placed) -> Placed:
+    """The end of the chain of references from `start`, which is `start` if it has none. Siblings are passed over."""
+    seen = set()
+    while isinstance(start.value, dict) and isinstance(reference := start.value.get("$ref"), str):
+        if reference in seen:
+            raise BrokenReferenceError(f'the $ref "{reference}" leads back to itself')
+        seen.add(reference)
+        start = resolve(root, reference)
+    return start
+
+
+def _named(root: Any, reference: str, address: str, fragment: str) -> Placed:
+    """The schema with this `$id`, or with this anchor."""
+    by_anchor = bool(fragment) and not fragment.startswith("/")
+    names = {"$anchor": fragment, "$dynamicAnchor": fragment, "$id": f"#{fragment}", "id": f"#{fragment}"}
+    wanted = names if by_anchor else {"$id": address, "id": address}
+    pending = [Placed(root)]
+    for place in pending:
+        if isinstance(place.value, dict):
+            if any(place.value.get(key) == name for key, name in wanted.items()):
+                return place
+            pending += [place.child(key) for key, value in place.value.items() if isinstance(value, dict | list)]
+        elif isinstance(place.value, list):
+            pending += [place.child(index) for index in range(len(place.value))]
+    raise BrokenReferenceError(f'the $ref "{reference}" leads nowhere in this document')
