@@ -1,0 +1,1 @@
+"""Pact files of every version, read into one model."""
