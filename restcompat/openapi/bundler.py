@@ -1,0 +1,238 @@
+"""Gathers a document and the files that it refers to into one self-contained value.
+
+What other files hold becomes a component, so references stay references. Only what OpenAPI has no component for,
+such as a path item, is copied to where it is used. A document without outside references comes back as it is.
+"""
+
+import re
+from typing import Any, NamedTuple
+
+from restcompat.core.errors import RestcompatError
+from restcompat.files.document import Document, Node, Steps
+from restcompat.json_schema.references import pointer_to
+from restcompat.openapi.grammar import COMPONENT_SECTIONS, DOCUMENTATION, SWAGGER_SECTIONS, kind_at, kind_of_member
+from restcompat.openapi.locator import Locator, is_reference
+
+MAX_COPIED_VALUES = 500_000
+
+_UNNAMED = ""
+_Key = tuple[Document, Steps]
+
+
+class Bundle(NamedTuple):
+    value: dict[str, Any]
+    grafts: dict[int, tuple[Any, Node]]
+    """Each container that came from elsewhere, by identity, with the place where the user wrote it."""
+    notes: list[str]
+
+
+class _Newcomer(NamedTuple):
+    """Something that becomes a component. Names are given last, so that they don't depend on the order of keys."""
+
+    source: Node
+    kind: str
+    referrers: list[tuple[dict[str, Any], str]]
+
+
+def bundle(root: Document, locator: Locator, *, swagger: bool) -> Bundle:
+    return _Bundler(root, locator, swagger).run()
+
+
+class _Bundler:
+    def __init__(self, root: Document, locator: Locator, swagger: bool) -> None:
+        self._root = root
+        self._locator = locator
+        self._sections: dict[str, Steps] = (
+            {kind: (name,) for kind, name in SWAGGER_SECTIONS.items()}
+            if swagger
+            else {kind: ("components", name) for kind, name in COMPONENT_SECTIONS.items()}
+        )
+        self._homes: dict[_Key, Steps] = {}
+        self._newcomers: dict[_Key, _Newcomer] = {}
+        self._unvisited: list[_Newcomer] = []
+        self._plain: set[str] = set()
+        self._copying: list[_Key] = []
+        self._copied = 0
+        self._grafts: dict[int, tuple[Any, Node]] = {}
+        self._extended: set[int] = set()
+        self._notes: list[str] = []
+
+    def run(self) -> Bundle:
+        self._find_homes()
+        value = self._visit(self._root.value, "document", self._root, ())
+        visited = [(newcomer, self._graft(newcomer.source, newcomer.kind)) for newcomer in self._unvisited]
+        for newcomer, component in sorted(visited, key=lambda pair: self._naming_order(pair[0].source)):
+            self._add_component(value, newcomer, component)
+        return Bundle(value, self._grafts, self._notes)
+
+    def _find_homes(self) -> None:
+        """What the user already lists among the components keeps that name."""
+        for steps in self._sections.values():
+            section = self._root.root
+            for step in steps:
+                holds = isinstance(section.value, dict) and step in section.value
+                section = self._locator.follow(section.child(step)) if holds else section._replace(value=None)
+            if not isinstance(section.value, dict):
+                continue
+            for name in sorted(section.value):
+                member = section.child(name)
+                if member.document is not self._root:
+                    self._homes[member.document, member.steps] = (*steps, name)
+                if (target := self._outside_target(member)) is not None:
+                    self._homes.setdefault((target.document, target.steps), (*steps, name))
+
+    def _outside_target(self, member: Node) -> Node | None:
+        if not is_reference(member.value) or len(member.value) > 1:
+            return None
+        try:
+            target = self._locator.find(member.child("$ref"))
+        except RestcompatError:
+            return None  # The visit reports it, unless it is only documentation.
+        return None if target.document is self._root else target
+
+    def _visit(self, value: Any, kind: str, document: Document, steps: Steps) -> Any:
+        """`value` with its references made local. It is copied only if that changes it."""
+        if self._copying:
+            self._count_copy(document)
+        if type(value) is list:
+            members: Any = enumerate(value)
+        elif type(value) is not dict:
+            return value
+        elif kind == "mapping":
+            return self._mapping(Node(document, steps, value))
+        else:
+            members = value.items()
+        result = value
+        for step, member in members:
+            if type(member) in (dict, list) and (inner := kind_of_member(kind, step)):
+                visited = self._visit(member, inner, document, (*steps, step))
+                if visited is not member:
+                    result = value.copy() if result is value else result
+                    result[step] = visited
+        if type(value) is list:
+            return result
+        if "$id" in value and kind == "schema":
+            # References now count from the root, and an `$id` would make them count from here.
+            result = {key: member for key, member in result.items() if key != "$id"}
+        if type(reference := value.get("$ref")) is str and not (document is self._root and reference in self._plain):
+            return self._tolerant_reference(Node(document, steps, value), result, kind)
+        return result
+
+    def _tolerant_reference(self, written: Node, visited: dict[str, Any], kind: str) -> Any:
+        try:
+            return self._reference(written, visited, kind)
+        except RestcompatError as error:
+            if kind not in DOCUMENTATION:
+                raise
+            if kind != "sample":
+                self._notes.append(f"left as written, as it is only documentation: {error}")
+            return visited
+
+    def _reference(self, written: Node, visited: dict[str, Any], kind: str) -> Any:
+        reference = written.value["$ref"]
+        if kind == "sample" and reference.startswith("#"):
+            return visited
+        target = self._locator.find(written.child("$ref"))
+        if not isinstance(self._locator.follow(target).value, dict | bool) and kind in self._sections:
+            raise written.error(f'the $ref "{reference}" must lead to a {kind}, which is a mapping')
+        key = target.document, target.steps
+        home = self._home_of(target)
+        # An entry among the components that only names another file is where that file's content goes.
+        holds_target = target.document is not self._root and home == self._home_of(written)
+        if home and (kind in self._sections or kind == "path item") and not holds_target:
+            pointer = pointer_to(home)
+            if pointer != reference:
+                return {**visited, "$ref": pointer}
+            if kind in self._sections and written.document is self._root:
+                self._plain.add(reference)
+            return visited
+        if not home and (kind in self._sections or (kind == "path item" and key in self._copying)):
+            return self._refer(dict(visited), "$ref", target, kind)
+        if key in self._copying:
+            raise written.error(f'the $ref "{reference}" leads back to itself')
+        self._copying.append(key)
+        try:
+            siblings = {name: member for name, member in visited.items() if name != "$ref"}
+            return self._graft(target, kind, siblings)
+        finally:
+            self._copying.pop()
+
+    def _home_of(self, target: Node) -> Steps | None:
+        if target.document is self._root and kind_at(target.steps):
+            return target.steps
+        return self._homes.get((target.document, target.steps))
+
+    def _graft(self, source: Node, kind: str, siblings: dict[str, Any] | None = None) -> Any:
+        value = self._visit(source.value, kind, source.document, source.steps)
+        origin = self._grafts.get(id(value), (value, source))[1]
+        if siblings and isinstance(value, dict):
+            # A reference that still awaits its name is our own copy, and must stay the same object.
+            value = value if value.get("$ref") == _UNNAMED else dict(value)
+            value.update(siblings)
+        if isinstance(value, dict | list):
+            self._grafts[id(value)] = value, origin
+        return value
+
+    def _refer(self, holder: dict[str, Any], key: str, target: Node, kind: str) -> dict[str, Any]:
+        if (target.document, target.steps) not in self._newcomers:
+            self._unvisited.append(_Newcomer(target, kind, []))
+            self._newcomers[target.document, target.steps] = self._unvisited[-1]
+        self._newcomers[target.document, target.steps].referrers.append((holder, key))
+        holder[key] = _UNNAMED
+        return holder
+
+    def _mapping(self, mapping: Node) -> dict[str, Any]:
+        """A discriminator's mapping holds references as bare text, among names of components."""
+        result = dict(mapping.value)
+        for name, written in mapping.entries().items():
+            if not isinstance(written.value, str):
+                continue
+            try:
+                target = self._locator.find(written)
+            except RestcompatError:
+                continue
+            if home := self._home_of(target):
+                result[name] = pointer_to(home)
+            else:
+                self._refer(result, name, target, "schema")
+        return result
+
+    def _count_copy(self, document: Document) -> None:
+        self._copied += 1
+        if self._copied > MAX_COPIED_VALUES:
+            raise document.file.error(
+                f"references that are not to components expand to more than the limit of {MAX_COPIED_VALUES:,} values"
+            )
+
+    def _naming_order(self, source: Node) -> tuple[str, str]:
+        return source.document.file.relative_to(self._root.file.parent), pointer_to(source.steps)
+
+    def _add_component(self, root: dict[str, Any], newcomer: _Newcomer, component: Any) -> None:
+        steps = self._sections.get(newcomer.kind, ("components", "x-pathItems"))
+        section: Any = root
+        for step in steps:
+            if id(section.get(step)) not in self._extended:
+                section[step] = self._extensible(section.get(step))
+            section = section[step]
+        name = _free_name(newcomer.source, section)
+        section[name] = component
+        for holder, key in newcomer.referrers:
+            holder[key] = pointer_to((*steps, name))
+
+    def _extensible(self, section: Any) -> dict[str, Any]:
+        """A copy to add to, since the parsed files must stay as they are."""
+        copy = dict(section) if isinstance(section, dict) else {}
+        self._extended.add(id(copy))
+        if id(section) in self._grafts:
+            self._grafts[id(copy)] = copy, self._grafts[id(section)][1]
+        return copy
+
+
+def _free_name(source: Node, taken: dict[str, Any]) -> str:
+    wanted = str(source.steps[-1]) if source.steps else source.document.file.name.rsplit(".", 1)[0]
+    name = stem = re.sub(r"[^A-Za-z0-9._-]", "_", wanted) or "_"
+    number = 1
+    while name in taken:
+        number += 1
+        name = f"{stem}_{number}"
+    return name

@@ -1,0 +1,113 @@
+"""One bundled OpenAPI document, and a lenient cursor into it that knows where the user wrote each value."""
+
+from collections.abc import Sequence
+from typing import Any, Literal, NamedTuple
+
+from restcompat.core.errors import RestcompatError
+from restcompat.files.document import Document, Node, Steps
+from restcompat.json_schema.references import BrokenReferenceError, Placed, follow, pointer_to
+from restcompat.openapi.bundler import Bundle
+
+Version = Literal["2.0", "3.0", "3.1"]
+
+
+class Description:
+    """`value` is plain JSON in the version that the user wrote, and its every `$ref` is local. Don't change it."""
+
+    __slots__ = ("_grafts", "_source", "label", "notes", "value", "version")
+
+    def __init__(self, source: Document, version: Version, bundled: Bundle) -> None:
+        self.value = bundled.value
+        self.version = version
+        self.label = str(source.file)
+        self.notes: Sequence[str] = bundled.notes
+        self._source = source
+        self._grafts = bundled.grafts
+
+    @property
+    def root(self) -> "Part":
+        return Part(self, (), self.value)
+
+    def origin_of(self, steps: Steps) -> Node:
+        """The user's file and line for the value at these steps, or at the last of them that exists."""
+        start, rest = self._source.root, steps
+        value: Any = self.value
+        for depth, step in enumerate(steps, 1):
+            try:
+                value = value[step]
+            except (LookupError, TypeError):
+                break
+            if id(value) in self._grafts:
+                start, rest = self._grafts[id(value)][1], steps[depth:]
+        return Node(start.document, (*start.steps, *rest), value)
+
+
+class Part(NamedTuple):
+    """A value and its place in a description. It serves as an `Origin`.
+
+    Real documents are rarely valid, so where a value is absent or of the wrong type, the readers give nothing.
+    """
+
+    description: Description
+    steps: Steps
+    value: Any
+
+    @property
+    def file(self) -> str:
+        return self.description.origin_of(self.steps).file
+
+    @property
+    def line(self) -> int | None:
+        return self.description.origin_of(self.steps).line
+
+    @property
+    def pointer(self) -> str:
+        return pointer_to(self.steps)
+
+    @property
+    def placed(self) -> Placed:
+        return Placed(self.value, self.steps)
+
+    @property
+    def mapping(self) -> dict[str, Any]:
+        return self.value if type(self.value) is dict else {}
+
+    def error(self, message: str) -> RestcompatError:
+        return self.description.origin_of(self.steps).error(message)
+
+    def child(self, key: str) -> "Part":
+        """The value of a key, which is None where it is absent."""
+        return Part(self.description, (*self.steps, key), self.mapping.get(key))
+
+    def entries(self) -> dict[str, "Part"]:
+        return {key: Part(self.description, (*self.steps, key), value) for key, value in self.mapping.items()}
+
+    def items(self) -> list["Part"]:
+        values = self.value if type(self.value) is list else []
+        return [Part(self.description, (*self.steps, index), value) for index, value in enumerate(values)]
+
+    def text(self, key: str, default: str = "") -> str:
+        value = self.mapping.get(key)
+        return str(value).strip() if type(value) in (str, int, float) else default
+
+    def texts(self, key: str) -> list[str]:
+        """A list of words. A lone word counts as a list of one."""
+        value = self.mapping.get(key)
+        return [str(word).strip() for word in (value if type(value) is list else [value]) if type(word) in (str, int)]
+
+    def flag(self, key: str, default: bool = False) -> bool:
+        value = self.mapping.get(key)
+        if type(value) is str:
+            # Writers of YAML 1.1 mean these words as booleans.
+            return value.strip().lower() in ("true", "yes", "on")
+        return default if value is None else bool(value)
+
+    def resolved(self) -> "Part":
+        """What this refers to, or itself where it is no `$ref`."""
+        if "$ref" not in self.mapping:
+            return self
+        try:
+            target = follow(self.description.value, self.placed)
+        except BrokenReferenceError as broken:
+            raise self.error(str(broken)) from None
+        return Part(self.description, target.steps, target.value)

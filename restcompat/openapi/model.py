@@ -1,0 +1,112 @@
+"""The operations of a description, in one form for every version.
+
+Each thing has its `part`: where it is defined, once a `$ref` to it is followed. Schemas are left as written, in
+their own dialect, and may be a `$ref`. A schema is None where the document gives none.
+"""
+
+from collections.abc import Mapping
+from typing import Literal, NamedTuple
+
+from restcompat.openapi.description import Part
+
+Requirement = Mapping[str, tuple[str, ...]]
+"""One way to authenticate: every scheme that it names, each with its scopes. An empty one lets anyone in."""
+
+
+class Parameter(NamedTuple):
+    """A parameter, or a header of a response."""
+
+    name: str
+    location: str
+    """`path`, `query`, `header` or `cookie`. Swagger's `formData` is found only among a body's `fields`."""
+    required: bool
+    schema: Part | None
+    """Swagger writes a schema's keywords in the parameter itself; this then holds only those, at the same steps."""
+    style: str
+    """As in OpenAPI 3, with the default filled in. Swagger's `tsv` is `tabDelimited`."""
+    explode: bool
+    media_type: str | None
+    """Where `content` describes the value, which then has no style."""
+    part: Part
+    listed: Part
+    """Its entry in the operation, path item or response, which may be a `$ref`."""
+
+    @property
+    def key(self) -> tuple[str, str]:
+        return self.location, self.name.lower() if self.location == "header" else self.name
+
+
+class Content(NamedTuple):
+    """A body in one media type."""
+
+    media_type: str
+    """As written. It may be a range, such as `image/*`."""
+    schema: Part | None
+    part: Part
+    assumed: bool = False
+    """A Swagger document has no `consumes` or `produces`, so `media_type` is the usual one."""
+
+
+class RequestBody(NamedTuple):
+    required: bool
+    contents: tuple[Content, ...]
+    part: Part
+    """In Swagger the `body` parameter, or the first `formData` one."""
+    fields: tuple[Parameter, ...] = ()
+    """Swagger's `formData` parameters. The schema of each content is an object that was made from them."""
+
+
+class Response(NamedTuple):
+    status: str
+    """`200`, `2XX` or `default`."""
+    headers: tuple[Parameter, ...]
+    contents: tuple[Content, ...]
+    part: Part
+    listed: Part
+
+
+class Server(NamedTuple):
+    """One address. A server whose variables list their values gives one for each."""
+
+    host: str
+    """With its scheme, as in `https://example.com`, or `//example.com` without. Empty for a relative address."""
+    base_path: str
+    """Empty, or with a slash at its start and none at its end."""
+    part: Part
+
+
+class SecurityScheme(NamedTuple):
+    name: str
+    kind: str
+    """`apiKey`, `http`, `oauth2`, `openIdConnect` or `mutualTLS`. Swagger's `basic` is `http`."""
+    http_scheme: str
+    """For `http`, in lower case: `basic`, `bearer` and so on."""
+    location: str
+    parameter: str
+    """For `apiKey`, the name of the header, query parameter or cookie that `location` says."""
+    urls: Mapping[str, str]
+    """Where credentials come from, by names such as `authorizationCode/tokenUrl` and `openIdConnectUrl`."""
+    part: Part
+
+
+class Operation(NamedTuple):
+    kind: Literal["path", "webhook", "callback"]
+    method: str
+    """In upper case."""
+    path: str
+    """The path's template without any base path, the webhook's name or the callback's expression."""
+    parameters: tuple[Parameter, ...]
+    """The path item's, unless the operation has its own of that name, then the operation's."""
+    body: RequestBody | None
+    responses: tuple[Response, ...]
+    security: tuple[Requirement, ...]
+    """The alternatives: its own, else the document's. Without any, it is open."""
+    servers: tuple[Server, ...]
+    """Its own, else the path item's, else the document's. There is always one."""
+    part: Part
+    path_item: Part
+
+    @property
+    def label(self) -> str:
+        """Such as `GET /orders/{id}`, `webhook POST orderShipped` or `callback POST {$request.body#/url}`."""
+        return f"{self.method} {self.path}" if self.kind == "path" else f"{self.kind} {self.method} {self.path}"

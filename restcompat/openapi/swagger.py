@@ -1,0 +1,66 @@
+"""What Swagger 2.0 spells differently: bodies as parameters, schemas inside parameters, media types per operation."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from restcompat.openapi.description import Part
+from restcompat.openapi.model import Content, Parameter, RequestBody
+
+BODY_LOCATIONS = ("body", "formData")
+FORM_TYPES = ("application/x-www-form-urlencoded", "multipart/form-data")
+SCHEMA_KEYWORDS = frozenset(
+    {"type", "format", "items", "default", "enum", "pattern", "multipleOf", "x-nullable", "x-extensible-enum"}
+    | {"minimum", "maximum", "exclusiveMinimum", "exclusiveMaximum"}
+    | {"minLength", "maxLength", "minItems", "maxItems", "uniqueItems"}
+)
+
+_DELIMITED = {"ssv": "spaceDelimited", "pipes": "pipeDelimited", "tsv": "tabDelimited"}
+
+
+def inline_schema(parameter: Part) -> Part | None:
+    keywords = {key: value for key, value in parameter.mapping.items() if key in SCHEMA_KEYWORDS}
+    return parameter._replace(value=keywords) if keywords else None
+
+
+def style_of(parameter: Part, usual_style: str) -> tuple[str, bool]:
+    """The `style` and `explode` that mean the same as its `collectionFormat`."""
+    if parameter.text("type") != "array":
+        return usual_style, usual_style == "form"
+    collection_format = parameter.text("collectionFormat")
+    return _DELIMITED.get(collection_format, usual_style), collection_format == "multi"
+
+
+def body_of(parameters: Sequence[Parameter], operation: Part) -> RequestBody | None:
+    consumed = _media_types(operation, "consumes")
+    for body in reversed(parameters):
+        if body.location == "body":
+            return RequestBody(
+                body.required, _contents(consumed, "application/json", body.schema, body.part), body.part
+            )
+    fields = tuple(parameter for parameter in parameters if parameter.location == "formData")
+    if not fields:
+        return None
+    required = [field.name for field in fields if field.required]
+    form: dict[str, Any] = {
+        "type": "object",
+        "properties": {field.name: field.schema.value if field.schema else {} for field in fields},
+        **({"required": required} if required else {}),
+    }
+    schema = operation.child("parameters")._replace(value=form)
+    forms = [media_type for media_type in consumed if media_type.lower().startswith(FORM_TYPES)]
+    usual = FORM_TYPES[any(field.part.text("type") == "file" for field in fields)]
+    return RequestBody(bool(required), _contents(forms, usual, schema, fields[0].part), fields[0].part, fields)
+
+
+def response_contents(response: Part, operation: Part) -> tuple[Content, ...]:
+    if response.mapping.get("schema") is None:
+        return ()
+    return _contents(_media_types(operation, "produces"), "application/json", response.child("schema"), response)
+
+
+def _media_types(operation: Part, key: str) -> list[str]:
+    return (operation if key in operation.mapping else operation.description.root).texts(key)
+
+
+def _contents(media_types: list[str], usual: str, schema: Part | None, part: Part) -> tuple[Content, ...]:
+    return tuple(Content(name, schema, part, assumed=not media_types) for name in media_types or [usual])

@@ -1,0 +1,5 @@
+version: 1
+targets:
+  orders:
+    app: orders.main:app
+    canonical: api
