@@ -1,0 +1,184 @@
+"""A Pact Broker, as an `Exchange`. It follows the links of the broker's index."""
+
+import json
+from base64 import b64encode
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from typing import Any
+
+from restcompat.core.errors import RestcompatError, unknown
+from restcompat.core.version import __version__
+from restcompat.files.document import Node
+from restcompat.files.json_reader import read_json
+from restcompat.pact.broker.hal import at, items_below, link, text_below
+from restcompat.pact.broker.matrix import matrix_query, read_matrix, read_notices
+from restcompat.pact.broker.session import NotFoundError, Session
+from restcompat.pact.contract.model import Pact
+from restcompat.pact.contract.reader import read_pact
+from restcompat.pact.exchange.matrix import Matrix, Question
+from restcompat.pact.exchange.protocol import (
+    Build,
+    Deployment,
+    Environment,
+    SelectedPact,
+    SelfVerification,
+    Verification,
+)
+from restcompat.pact.exchange.selectors import PactQuery, no_pacts_found
+
+
+class Broker:
+    def __init__(self, session: Session) -> None:
+        self._session = session
+
+    def __str__(self) -> str:
+        return str(self._session)
+
+    def publish_pacts(self, pacts: Sequence[Pact], build: Build) -> list[str]:
+        notices = []
+        for consumer in dict.fromkeys(pact.consumer for pact in pacts):
+            contracts = [_pact_contract(pact) for pact in pacts if pact.consumer == consumer]
+            body = {"pacticipantName": consumer, **_version_fields(build), "contracts": contracts}
+            answer = self._ask("POST", self._link("pb:publish-contracts"), body)
+            notices += _told(answer) or [f"Published the pacts of {consumer} {build.number}."]
+        return notices
+
+    def publish_spec(self, provider: str, spec: Mapping[str, Any], tests: SelfVerification, build: Build) -> list[str]:
+        address = link(self._index, "pf:publish-provider-contract", provider=provider)
+        if address is None:
+            raise RestcompatError(
+                f"{self} does not keep OpenAPI documents, as only PactFlow does; publish the verdict instead, with: "
+                "restcompat pact check --spec FILE --provider NAME --publish --provider-app-version VERSION"
+            )
+        results = {
+            "success": tests.success,
+            "content": None if tests.report is None else b64encode(tests.report).decode(),
+            "contentType": tests.content_type,
+            "verifier": tests.verifier,
+            "verifierVersion": tests.verifier_version,
+        }
+        contract = {**_encoded(spec), "specification": "oas", "selfVerificationResults": _present(results)}
+        answer = self._ask("POST", address, {**_version_fields(build), "contract": contract})
+        return _told(answer) or [f"Published the OpenAPI document of {provider} {build.number}."]
+
+    def select_pacts(self, query: PactQuery) -> list[SelectedPact]:
+        body = {
+            "consumerVersionSelectors": [selector.as_json() for selector in query.selectors] or None,
+            "providerVersionBranch": query.provider_branch,
+            "providerVersionTags": query.provider_tags or None,
+            "includePendingStatus": query.enable_pending or query.wip_since is not None,
+            "includeWipPactsSince": query.wip_since and query.wip_since.isoformat(),
+        }
+        address = self._link("pb:provider-pacts-for-verification", provider=query.provider)
+        try:
+            entries = items_below(self._ask("POST", address, _present(body)), "_embedded", "pacts")
+        except NotFoundError:
+            raise RestcompatError(f'{self} knows no provider "{query.provider}"') from None
+        if not entries:
+            raise no_pacts_found(query, str(self))
+        return [self._fetch(entry, query) for entry in entries]
+
+    def publish_results(self, verifications: Sequence[Verification], build: Build) -> None:
+        addresses = [self._results_link(verification.selected) for verification in verifications]
+        for provider in dict.fromkeys(verification.selected.pact.provider for verification in verifications):
+            self._label_version(provider, build)
+        for address, verification in zip(addresses, verifications, strict=True):
+            body = {
+                "success": verification.success,
+                "providerApplicationVersion": build.number,
+                "buildUrl": build.url,
+                "testResults": [{"success": False, "message": failure} for failure in verification.failures],
+                "verifiedBy": {"implementation": verification.verifier, "version": __version__},
+            }
+            self._session.send("POST", address, _present(body))
+
+    def record_deployment(self, deployment: Deployment) -> None:
+        address = self._link("pb:pacticipant-version", pacticipant=deployment.application, version=deployment.version)
+        try:
+            version = self._ask("GET", address)
+        except NotFoundError:
+            raise RestcompatError(
+                f'{self} has no version "{deployment.version}" of an application "{deployment.application}"'
+            ) from None
+        places = {
+            place.require("name").text(): place for place in items_below(version, "_links", "pb:record-deployment")
+        }
+        if deployment.environment not in places:
+            raise RestcompatError(unknown("environment", deployment.environment, places))
+        # Older brokers call the instance a target.
+        body = {"applicationInstance": deployment.instance, "target": deployment.instance}
+        self._session.send("POST", places[deployment.environment].require("href").text(), _present(body))
+
+    def create_environment(self, environment: Environment) -> None:
+        body = {"name": environment.name, "displayName": environment.display_name, "production": environment.production}
+        self._session.send("POST", self._link("pb:environments"), _present(body))
+
+    def matrix(self, question: Question) -> Matrix:
+        # The index has no relation for the general form, so the official client builds this address too.
+        return read_matrix(self._ask("GET", f"matrix?{matrix_query(question)}"))
+
+    def _fetch(self, entry: Node, query: PactQuery) -> SelectedPact:
+        pact = read_pact(self._session.send("GET", entry.require("_links").require("self").require("href").text()))
+        pending, wip = (at(entry, "verificationProperties", key) for key in ("pending", "wip"))
+        notices = items_below(entry, "verificationProperties", "notices")
+        return SelectedPact(
+            pact,
+            bool((query.enable_pending and pending and pending.flag()) or (query.wip_since and wip and wip.flag())),
+            tuple((text_below(notice, "when") or "", notice.require("text").text()) for notice in notices),
+            link(pact.document.root, "pb:publish-verification-results"),
+        )
+
+    def _results_link(self, selected: SelectedPact) -> str:
+        if selected.results_link is None:
+            raise selected.pact.document.file.error(
+                f"{self} takes results only for pacts that came from it; leave out the files and give --provider NAME"
+            )
+        return selected.results_link
+
+    def _label_version(self, provider: str, build: Build) -> None:
+        version = {"pacticipant": provider, "version": build.number}
+        if build.branch:
+            self._session.send("PUT", self._link("pb:pacticipant-branch-version", **version, branch=build.branch), {})
+        for tag in build.tags:
+            self._session.send("PUT", self._link("pb:pacticipant-version-tag", **version, tag=tag), {})
+
+    @cached_property
+    def _index(self) -> Node:
+        return self._ask("GET", "")
+
+    def _link(self, relation: str, **values: str) -> str:
+        address = link(self._index, relation, **values)
+        if address is None:
+            raise RestcompatError(f'{self} does not offer "{relation}"; check the address, or upgrade the broker')
+        return address
+
+    def _ask(self, method: str, address: str, body: Any = None) -> Node:
+        answer = self._session.send(method, address, body)
+        try:
+            return read_json(answer).root
+        except RestcompatError as error:
+            raise answer.error(f"the answer {error.message}; is this a Pact Broker's address?") from None
+
+
+def _pact_contract(pact: Pact) -> dict[str, str]:
+    names = {"consumerName": pact.consumer, "providerName": pact.provider}
+    return {**names, "specification": "pact", **_encoded(pact.document.value)}
+
+
+def _encoded(document: Any) -> dict[str, str]:
+    content = json.dumps(document, separators=(",", ":")).encode()
+    return {"contentType": "application/json", "content": b64encode(content).decode()}
+
+
+def _version_fields(build: Build) -> dict[str, Any]:
+    return _present(
+        {"pacticipantVersionNumber": build.number, "branch": build.branch, "tags": build.tags, "buildUrl": build.url}
+    )
+
+
+def _present(fields: Mapping[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in fields.items() if value is not None}
+
+
+def _told(answer: Node) -> list[str]:
+    return [line for notice in read_notices(answer) if notice.type != "debug" for line in notice.text.splitlines()]

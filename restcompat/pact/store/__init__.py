@@ -1,0 +1,1 @@
+"""The embedded SQLite store of pacts, OpenAPI documents, results and deployments."""

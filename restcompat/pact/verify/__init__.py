@@ -1,0 +1,1 @@
+"""Replaying pacts against a running provider, on the official verifier."""
