@@ -44,18 +44,19 @@ def fullmatch(pattern: str, text: str, flavour: Flavour = "java") -> bool:
 
 def check(pattern: str, flavour: Flavour = "ecma") -> None:
     """Raises `InvalidPatternError` unless the pattern can be run."""
-    _compiled(pattern, flavour)
+    compiled(pattern, flavour)
 
 
 def _run(method: str, pattern: str, text: str, flavour: Flavour) -> bool:
     try:
-        return getattr(_compiled(pattern, flavour), method)(text, timeout=MATCH_SECONDS) is not None
+        return getattr(compiled(pattern, flavour), method)(text, timeout=MATCH_SECONDS) is not None
     except (TimeoutError, MemoryError):
         raise SlowPatternError(f"matching it takes more than {MATCH_SECONDS} seconds") from None
 
 
 @lru_cache(maxsize=2048)
-def _compiled(pattern: str, flavour: Flavour) -> "Pattern[str]":
+def compiled(pattern: str, flavour: Flavour) -> "Pattern[str]":
+    """For a caller that needs groups or a shorter time limit. Pass `timeout=` to every match."""
     import regex
 
     if len(pattern) > MAX_PATTERN_CHARACTERS:
