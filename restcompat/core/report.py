@@ -30,7 +30,7 @@ class TargetResult(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Report:
-    """What a run found. `passed` and `findings` are public, and `str()` gives the text report."""
+    """What a run found. `passed` and `findings` are public."""
 
     targets: tuple[TargetResult, ...] = ()
     level: Level = Level.BACKWARDS
@@ -40,6 +40,8 @@ class Report:
     """False for runs that test pacts: they have errors and warnings, but no level and no version step."""
     notes: tuple[str, ...] = ()
     next_step: str = ""
+    folder_in_repository: str = "."
+    """Where its paths start. Annotations need them from the top of the repository."""
     error: RestcompatError | None = None
 
     @cached_property
@@ -48,7 +50,9 @@ class Report:
 
     @property
     def errors(self) -> list[RestcompatError]:
-        return [error for error in (self.error, *(target.error for target in self.targets)) if error]
+        """Targets that share a broken file give one error."""
+        errors = (self.error, *(target.error for target in self.targets))
+        return list({str(error): error for error in errors if error}.values())
 
     def fails(self, finding: Finding, target: TargetResult) -> bool:
         if target.level is Level.EQUIVALENT:
