@@ -27,6 +27,10 @@ def print_out(text: str) -> None:
             raise RestcompatError(f"cannot write the report: {error.strerror}") from None
 
 
+def print_lines(*lines: str) -> None:
+    print_out("".join(f"{inert(line)}\n" for line in lines))
+
+
 def print_error(error: RestcompatError) -> None:
     first, *rest = str(error).split("\n")
     # The bar keeps a quoted line from starting with `::`, which GitHub would run as a command.

@@ -32,3 +32,31 @@ OutputsOption = Annotated[
 FailOnOption = Annotated[
     FailOn, typer.Option("--fail-on", case_sensitive=False, help="The mildest impact that fails the check.")
 ]
+TargetsArgument = Annotated[
+    list[str] | None, typer.Argument(metavar="[TARGET]...", help="Targets in restcompat.yaml; by default all.")
+]
+ProjectOption = Annotated[
+    str, typer.Option("--project", "-p", metavar="DIR", help="The project's folder, or one below it.")
+]
+LevelOption = Annotated[
+    str | None,
+    typer.Option(
+        "--level",
+        metavar="LEVEL",
+        autocompletion=lambda: ["equivalent", "backwards", "ignore", "off"],
+        help="equivalent, backwards (the default), ignore or off.",
+    ),
+]
+PropertiesOption = Annotated[
+    list[str] | None,
+    typer.Option("-P", metavar="KEY=VALUE", help="A Gradle property, such as rest.model.compatibility=ignore."),
+]
+AgainstOption = Annotated[
+    str | None,
+    typer.Option(
+        "--against", metavar="REF", help="Compare with the canonical files at the merge base of REF and HEAD."
+    ),
+]
+PluginReportOption = Annotated[
+    bool, typer.Option("--report", help="Add the [RS-…] and [MD-…] lines of Rest.li's Gradle plugin to the text.")
+]

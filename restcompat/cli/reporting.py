@@ -32,6 +32,7 @@ def run_and_report(
     outputs: Sequence[str] | None,
     *,
     own_renderers: Renderers | None = None,
+    plugin_lines: bool = False,
 ) -> NoReturn:
     """`own_renderers` replace the usual ones, for a command whose JSON has a shape of its own."""
     on_stdout, in_files = _destinations(formats or [], outputs or [])
@@ -39,11 +40,12 @@ def run_and_report(
     for error in report.errors:
         print_error(error)
 
-    def rendered(form: Format, *, colour: bool = False) -> str:
+    def rendered(form: Format, *, colour: bool = False, folded: bool = False) -> str:
         own = (own_renderers or {}).get(form)
-        return own(report) if own else render(report, form, colour=colour)
+        text = own(report) if own else render(report, form, colour=colour, folded=folded)
+        return text + render(report, "plugin") if plugin_lines and form is Format.TEXT else text
 
-    print_out(rendered(on_stdout, colour=wants_colour(sys.stdout)))
+    print_out(rendered(on_stdout, colour=wants_colour(sys.stdout), folded=sys.stdout.isatty()))
     for form, path in in_files:
         write_file(on_disk(path), rendered(form).encode(errors="backslashreplace"))
     if Format.GITHUB in (formats or []) and (summary := os.environ.get("GITHUB_STEP_SUMMARY")):

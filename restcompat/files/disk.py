@@ -97,5 +97,10 @@ def repository_of(file: File) -> File | None:
     return folder
 
 
+def folder_in_repository(folder: File) -> str:
+    top = repository_of(folder)
+    return folder.relative_to(top) if top else "."
+
+
 def _slashed(path: str) -> str:
     return path.replace(os.sep, "/")

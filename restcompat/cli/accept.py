@@ -1,0 +1,51 @@
+"""`restcompat accept`."""
+
+from typing import Annotated
+
+import typer
+
+from restcompat.cli import options
+from restcompat.cli.console import print_lines
+from restcompat.cli.progress_line import progress_line
+from restcompat.core.errors import RestcompatError
+
+
+def command(
+    fingerprints: Annotated[
+        list[str] | None,
+        typer.Argument(metavar="[FINGERPRINT]...", help="Findings from the report; by default all that fail."),
+    ] = None,
+    reason: Annotated[str | None, typer.Option("--reason", metavar="TEXT", help="Why the break is safe.")] = None,
+    rules: Annotated[
+        list[str] | None, typer.Option("--rule", metavar="ID", help="Accept only findings of this rule.")
+    ] = None,
+    prune: Annotated[
+        bool, typer.Option("--prune", help="Remove entries that match nothing, here or against the base.")
+    ] = False,
+    against: options.AgainstOption = None,
+    fail_on: options.FailOnOption = options.FailOn.INCOMPATIBLE,
+    project: options.ProjectOption = ".",
+) -> None:
+    """Record breaks as intended, in accepted-breaks.yaml.
+
+    \b
+    Examples:
+      restcompat accept --reason "All clients read unknown tones since 4.2"
+      restcompat accept 3fa9c1d2 --against origin/main --reason "Never used"
+      restcompat accept --prune --against origin/main
+    """
+    from restcompat.workflow.accept import Selection, accept
+    from restcompat.workflow.advice import after_accept
+    from restcompat.workflow.plan import Request
+
+    if reason is None and (fingerprints or rules or not prune):
+        raise RestcompatError('say why the break is safe, as in: restcompat accept --reason "no client reads it"')
+    request = Request(project, against=against, fail_on_risky=fail_on is options.FailOn.RISKY)
+    selection = None if reason is None else Selection(reason, fingerprints or [], rules or [])
+    with progress_line():
+        file, accepted, pruned = accept(request, selection, prune=prune)
+    print_lines(
+        *(f"accepted {finding.fingerprint} /{finding.subject} : {finding.message}" for finding in accepted),
+        *(f"pruned {entry.fingerprint} /{entry.subject}" for entry in pruned),
+        after_accept(str(file), request, accepted=len(accepted) if selection else None, pruned=len(pruned)),
+    )

@@ -1,0 +1,67 @@
+"""`build`: check, then on a pass copy the current files over the canonical ones."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from restcompat.core.levels import Level
+from restcompat.core.report import Report
+from restcompat.core.values import counted
+from restcompat.files.atomic import delete_file, write_files
+from restcompat.files.tree import File
+from restcompat.workflow.advice import after_check, command
+from restcompat.workflow.check import Run, leave_generated_files, run_check
+from restcompat.workflow.folders import Update, update_for
+from restcompat.workflow.plan import Request
+from restcompat.workflow.properties import NO_IDL_PUBLISH, NO_PUBLISH, switched_on
+
+_MOST_LISTED = 20
+
+
+def build(request: Request, *, prune: bool = False) -> Report:
+    run = run_check(request, publishing=True)
+    notes = [*run.report.notes, *leave_generated_files(run)]
+    if not run.report.passed:
+        notes.append("no canonical file was written")
+        return replace(run.report, notes=tuple(notes), next_step=after_check(run.report, request))
+
+    update, held_back = _allowed(_pending_update(run), request, run.project.root)
+    deleted = update.leftovers if prune else []
+    write_files(update.writes)
+    for file in deleted:
+        delete_file(file)
+
+    notes += [*held_back, *_listed("wrote", list(update.writes)), *_listed("deleted", deleted)]
+    steps = ["commit the canonical files"] if update.writes or deleted else []
+    if update.leftovers and not prune:
+        notes += _listed("kept the orphan", update.leftovers)
+        lenient = f" --level {run.report.level}" if request.level and request.level.from_flag else ""
+        steps.insert(0, f"delete the orphans with {command(f'build --prune{lenient}', request)}")
+    return replace(run.report, notes=tuple(notes), next_step=f"{', then '.join(steps) or 'nothing to do'}.")
+
+
+def _pending_update(run: Run) -> Update:
+    pending = Update({}, [])
+    for step, result, rendered in run.outcomes:
+        # Without findings, files can differ only in layout, which is not worth a diff in anyone's review.
+        if step.current and rendered is not None and (result.findings or result.level is Level.OFF):
+            update = update_for(step.current, step.current.canonical, rendered)
+            pending.writes.update(update.writes)
+            pending.leftovers.extend(update.leftovers)
+    return pending
+
+
+def _allowed(update: Update, request: Request, root: File) -> tuple[Update, list[str]]:
+    """What is left once the Gradle plugin's noPublish properties are honoured, and a note where they applied."""
+    if source := switched_on(NO_PUBLISH, request.properties, root):
+        return Update({}, []), [f"no canonical file was written, because {source} sets {NO_PUBLISH}"]
+    if source := switched_on(NO_IDL_PUBLISH, request.properties, root):
+        writes = {file: content for file, content in update.writes.items() if not file.has_suffix(".restspec.json")}
+        leftovers = [file for file in update.leftovers if not file.has_suffix(".restspec.json")]
+        return Update(writes, leftovers), [f"no IDL was written, because {source} sets {NO_IDL_PUBLISH}"]
+    return update, []
+
+
+def _listed(verb: str, files: Sequence[File]) -> Iterator[str]:
+    yield from (f"{verb} {file}" for file in files[:_MOST_LISTED])
+    if len(files) > _MOST_LISTED:
+        yield f"… and {counted(len(files) - _MOST_LISTED, 'more file')}"

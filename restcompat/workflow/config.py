@@ -1,0 +1,103 @@
+"""Reads `restcompat.yaml`."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from restcompat.core.errors import did_you_mean, unknown
+from restcompat.core.levels import Impact
+from restcompat.files.document import Node
+from restcompat.files.tree import File
+from restcompat.language import Target, path_from
+from restcompat.workflow.catalogue import is_comparison_rule, unknown_rule
+from restcompat.workflow.languages import LANGUAGES, language
+from restcompat.workflow.levels import DEFAULT, ChosenLevel, level_in
+from restcompat.workflow.properties import LEVEL_PROPERTY, gradle_properties
+
+CONFIG_NAME = "restcompat.yaml"
+FORMAT_VERSION = 1
+_COMMON_KEYS = ("canonical", "generated", "level", "rules")
+
+
+class Policy(NamedTuple):
+    """How strictly findings are judged."""
+
+    level: ChosenLevel | None
+    impacts: Mapping[str, Impact]
+
+
+class ProjectTarget(NamedTuple):
+    target: Target
+    generated: File | None
+    policy: Policy
+
+
+class Project(NamedTuple):
+    root: File
+    targets: Mapping[str, ProjectTarget]
+    policy: Policy
+
+    def level_for(self, policy: Policy) -> ChosenLevel:
+        if policy.level:
+            return policy.level
+        setting = gradle_properties(self.root).get(LEVEL_PROPERTY)
+        return level_in(setting) if setting else DEFAULT
+
+
+def read_config(config: Node, root: File) -> Project:
+    if config.value is None:
+        raise config.error("is empty; delete it and run `restcompat init`, or list your targets in it")
+    require_known_version(config)
+    config.allow_only(("version", "level", "targets", "rules"))
+    policy = _policy(config, Policy(None, {}))
+    listed = config.require("targets")
+    if not listed.value:
+        raise listed.error("names no targets, so there is nothing to check")
+    return Project(root, {name: _target(name, node, root, policy) for name, node in listed.entries().items()}, policy)
+
+
+def require_known_version(document: Node) -> None:
+    version = document.get("version")
+    if version and str(version.value).strip() not in (str(FORMAT_VERSION), f"{FORMAT_VERSION}.0"):
+        raise version.error(
+            f"has format version {version.value}, and this restcompat reads version {FORMAT_VERSION}; "
+            "correct it, or upgrade restcompat"
+        )
+
+
+def _policy(section: Node, inherited: Policy) -> Policy:
+    level, rules = section.get("level"), section.get("rules")
+    impacts = dict(inherited.impacts)
+    for rule_id, impact in rules.entries().items() if rules else ():
+        if not is_comparison_rule(rule_id):
+            raise impact.error(unknown_rule(rule_id))
+        impacts[rule_id] = Impact(impact.choice("impact", list(Impact)))
+    return Policy(level_in(level) if level else inherited.level, impacts)
+
+
+def _target(name: str, settings: Node, root: File, inherited: Policy) -> ProjectTarget:
+    if not name.strip(". ") or name.startswith("-") or not name.isprintable() or set(name) & set('/\\:*?"<>|'):
+        raise settings.error(f'"{name}" cannot name a target, because files are named after it; use letters and digits')
+    language_name = _language_of(name, settings)
+    settings.allow_only((*language(language_name).settings, *_COMMON_KEYS))
+    canonical = path_from(root, settings.require("canonical"))
+    setting = settings.get("generated")
+    generated = path_from(root, setting) if setting else None
+    if setting and generated and generated.is_within(canonical) and canonical.is_within(generated):
+        raise setting.error('"generated" must not be the canonical folder, or every check would overwrite its baseline')
+    return ProjectTarget(
+        Target(name, language_name, root, settings, canonical), generated, _policy(settings, inherited)
+    )
+
+
+def _language_of(name: str, settings: Node) -> str:
+    keys = settings.entries()
+    selectors = {key: language_name for language_name, entry in LANGUAGES.items() for key in entry.selectors}
+    given = [key for key in keys if key in selectors]
+    if len(given) > 1:
+        raise keys[given[1]].error(f'target "{name}" has both "{given[0]}" and "{given[1]}"; make them two targets')
+    if given:
+        return selectors[given[0]]
+    for key, node in keys.items():
+        if key not in _COMMON_KEYS and did_you_mean(key, selectors):
+            raise node.error(unknown("key", key, selectors))
+    raise settings.error(f'target "{name}" needs one of these keys: {", ".join(selectors)}')
