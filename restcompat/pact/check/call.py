@@ -1,0 +1,140 @@
+"""An interaction laid beside its operation: which value of the pact each part of the document describes."""
+
+from collections.abc import Iterator
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from restcompat.files.document import Steps
+from restcompat.openapi.model import Content, Parameter, Response
+from restcompat.pact.check.bodies import decoded, is_given, media_type_of
+from restcompat.pact.check.decoding import Decoder
+from restcompat.pact.check.negotiation import JSON, content_for
+from restcompat.pact.check.routing import Route
+from restcompat.pact.check.schemas.shape import Shape
+from restcompat.pact.check.schemas.validator import Validator
+from restcompat.pact.contract.model import Body, HttpInteraction
+
+
+class Argument(NamedTuple):
+    """A declared parameter or response header, and what the pact has for it."""
+
+    parameter: Parameter
+    steps: Steps
+    shape: Shape
+    given: tuple[str, ...]
+    """The names that it goes by in the pact; none where it is left out."""
+    value: Any = None
+
+
+class Payload(NamedTuple):
+    """A body of the pact, and the content that the document declares for it."""
+
+    body: Body
+    content: Content | None
+    media_type: str
+    shape: Shape
+    is_readable: bool
+    value: Any
+
+
+class Call:
+    def __init__(self, interaction: HttpInteraction, route: Route, validator: Validator) -> None:
+        self.interaction = interaction
+        self.request = interaction.request
+        self.operation = route.operation
+        self.validator = validator
+        self._decoder = Decoder(validator)
+        self.path_arguments = [
+            self._argument(parameter, ("request", "path"), route.arguments[parameter.name])
+            for parameter in self._parameters("path")
+            if parameter.name in route.arguments
+        ]
+
+    @property
+    def expects_refusal(self) -> bool:
+        """Such a request may be wrong on purpose."""
+        return self.interaction.response.status >= 400
+
+    @cached_property
+    def response(self) -> Response | None:
+        status = str(self.interaction.response.status)
+        declared = {response.status: response for response in self.operation.responses}
+        return declared.get(status) or declared.get(f"{status[0]}XX") or declared.get("default")
+
+    def header(self, name: str) -> str:
+        """The value of a request header; empty where there is none."""
+        header = self.request.headers.get(name)
+        return header.value.strip() if header else ""
+
+    def header_arguments(self) -> Iterator[Argument]:
+        for parameter in self._parameters("header"):
+            header = self.request.headers.get(parameter.name.lower())
+            yield self._argument(parameter, ("request", "headers", parameter.name), header.value if header else None)
+        for parameter in self._parameters("cookie"):
+            pairs = (pair.partition("=") for pair in self.header("cookie").split(";"))
+            cookies = {name.strip(): value.strip().strip('"') for name, _, value in pairs}
+            yield self._argument(parameter, ("request", "headers", "cookie"), cookies.get(parameter.name))
+
+    def response_header_arguments(self) -> Iterator[Argument]:
+        for parameter in self.response.headers if self.response else ():
+            header = self.interaction.response.headers.get(parameter.name.lower())
+            if header and parameter.name.lower() != "content-type":
+                yield self._argument(parameter, ("response", "headers", parameter.name), header.value)
+
+    def query_arguments(self) -> Iterator[Argument]:
+        query, parameters = self.request.query, self._parameters("query")
+        declared = {parameter.name for parameter in parameters}
+        others = {name: texts for name, texts in query.items() if name not in declared}
+        for parameter in parameters:
+            name = parameter.name
+            absent = self._argument(parameter, ("request", "query", name), None)
+            if name in query:
+                yield absent._replace(given=(name,), value=self._decoder.parameter(parameter, query[name]))
+            elif not others or absent.shape.outline.types.isdisjoint(("object", "array")):
+                yield absent
+            elif inner := {key: texts for key, texts in others.items() if key.startswith((f"{name}[", f"{name}."))}:
+                yield absent._replace(given=tuple(inner), value=self._decoder.nested(absent.shape, name, inner))
+            elif spread := {key: texts for key, texts in others.items() if _spreads_over(absent, key)}:
+                yield absent._replace(given=tuple(spread), value=self._decoder.form(absent.shape, spread))
+            else:
+                yield absent
+
+    def request_payload(self) -> Payload | None:
+        body, declared = self.request.body, self.operation.body
+        # Null stands for "no body" too, unless the operation must have one.
+        if body is None or body.is_empty or (body.is_null and not (declared and declared.required)):
+            return None
+        content = content_for(body.content_type or JSON, declared.contents) if declared else None
+        return self._payload(body, content, declared.fields if declared else (), partial=False)
+
+    def response_payload(self) -> Payload | None:
+        body = self.interaction.response.body
+        if self.response is None or body is None or not is_given(body):
+            return None
+        contents = self.response.contents
+        wishes = (body.content_type, self.header("accept").replace("*/*", JSON), JSON, "*/*")
+        content = next(filter(None, (content_for(wish, contents) for wish in wishes if wish)), None)
+        return self._payload(body, content, (), partial=True)
+
+    def _payload(self, body: Body, content: Content | None, fields: tuple[Parameter, ...], *, partial: bool) -> Payload:
+        shape = self.validator.shape_of(content.schema if content else None, partial=partial)
+        media_type = media_type_of(body, content)
+        read = decoded(self.validator, body, media_type, shape, fields)
+        return Payload(body, content, media_type, shape, read is not None, read.value if read else None)
+
+    def _parameters(self, location: str) -> list[Parameter]:
+        return [parameter for parameter in self.operation.parameters if parameter.location == location]
+
+    def _argument(self, parameter: Parameter, steps: Steps, text: str | None) -> Argument:
+        shape = self.validator.shape_of(parameter.schema)
+        if text is None:
+            return Argument(parameter, steps, shape, ())
+        return Argument(parameter, steps, shape, (parameter.name,), self._decoder.parameter(parameter, (text,)))
+
+
+def _spreads_over(argument: Argument, name: str) -> bool:
+    """An exploded object has no name of its own in the query: each of its properties is a parameter."""
+    outline = argument.shape.outline
+    if argument.parameter.style != "form" or not argument.parameter.explode or "object" not in outline.types:
+        return False
+    return outline.declares(name) or not outline.having("properties")

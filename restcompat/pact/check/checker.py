@@ -1,0 +1,78 @@
+"""Is every interaction of a pact allowed by an OpenAPI document?"""
+
+from restcompat.core.progress import tracked
+from restcompat.files.tree import File
+from restcompat.json_schema.references import Placed
+from restcompat.openapi.description import Description
+from restcompat.openapi.operations import operations_of
+from restcompat.openapi.reader import read_description
+from restcompat.openapi.security import security_schemes_of
+from restcompat.pact.check import rules
+from restcompat.pact.check.call import Call
+from restcompat.pact.check.request import check_argument, check_request
+from restcompat.pact.check.response import check_response
+from restcompat.pact.check.result import Mismatch, PactOutcome, Result, mismatch
+from restcompat.pact.check.routing import Router
+from restcompat.pact.check.schemas.validator import Validator
+from restcompat.pact.contract.model import HttpInteraction, Pact, Request
+
+
+class Checker:
+    """One serves any number of pacts. It recurses, so make and use it inside `with_deep_stack`."""
+
+    def __init__(self, spec: File | Description) -> None:
+        self._description = spec if isinstance(spec, Description) else read_description(spec)
+        self._router = Router(self._description, operations_of(self._description))
+        self._schemes = security_schemes_of(self._description)
+        self._validator = Validator(self._description)
+
+    def check(self, pact: Pact) -> PactOutcome:
+        interactions = tracked("checking interactions", pact.http_interactions)
+        results = tuple(result for interaction in interactions for result in self.results_of(interaction))
+        return PactOutcome(pact, self._description.label, results)
+
+    def results_of(self, interaction: HttpInteraction) -> list[Result]:
+        call = self.call_of(interaction)
+        if call is None:
+            return [Result(interaction, None, self._unrouted(interaction))]
+        mismatches = (*check_request(call, self._schemes), *check_response(call))
+        return [Result(interaction, call.operation, found) for found in mismatches]
+
+    def call_of(self, interaction: HttpInteraction) -> Call | None:
+        """The interaction beside the first operation whose method, path and path parameters fit."""
+        return next((call for call in self._candidates(interaction) if not _path_misfits(call)), None)
+
+    def _candidates(self, interaction: HttpInteraction) -> list[Call]:
+        request = interaction.request
+        routes = () if "?" in request.path else self._router.routes(request.path)
+        return [
+            Call(interaction, route, self._validator) for route in routes if route.operation.method == request.method
+        ]
+
+    def _unrouted(self, interaction: HttpInteraction) -> Mismatch:
+        request = interaction.request
+        candidates = self._candidates(interaction)
+        nearest = _path_misfits(candidates[0])[0] if candidates else None
+        if nearest:
+            cause = f": in {candidates[0].operation.path}, the {nearest.words['what']} {nearest.words['complaint']}"
+        else:
+            cause = self._hint(request)
+        words = {"method": request.method, "path": request.path, "cause": cause}
+        found = mismatch(
+            rules.PATH_OR_METHOD_UNKNOWN, ("request", "path"), request.path, Placed(None, ("paths",)), **words
+        )
+        return found._replace(problem=nearest.problem) if nearest else found
+
+    def _hint(self, request: Request) -> str:
+        if "?" in request.path:
+            return '; a query belongs in the request\'s "query", not in its path'
+        if methods := {route.operation.method for route in self._router.routes(request.path)}:
+            return f"; that path takes {', '.join(sorted(methods))}"
+        respellings = (request.path.rstrip("/"), request.path + "/", request.path.lower())
+        near = next((route for path in respellings for route in self._router.routes(path)), None)
+        return f'; did you mean "{near.operation.path}"?' if near else ""
+
+
+def _path_misfits(call: Call) -> list[Mismatch]:
+    rule = rules.PATH_OR_METHOD_UNKNOWN
+    return [found for argument in call.path_arguments for found in check_argument(call, argument, rule)]

@@ -1,0 +1,115 @@
+"""Finds the operations whose path template fits a request's path."""
+
+import re
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+from urllib.parse import unquote
+
+from restcompat.openapi.description import Description
+from restcompat.openapi.model import Operation
+
+# Besides `{id}`, people write the operators of URI templates: `{.id}`, `{;id*}` and API Gateway's `{proxy+}`.
+_VARIABLE = re.compile(r"\{[.;]?([^{}]*?)[*+]?\}")
+_REST_OF_PATH = re.compile(r"\*+|\{[^{}]*\+\}")
+
+
+class Route(NamedTuple):
+    operation: Operation
+    arguments: dict[str, str]
+    """The text in the place of each variable, decoded."""
+
+
+class _Node:
+    """One segment of the templates that start alike."""
+
+    def __init__(self) -> None:
+        self.literals: dict[str, _Node] = {}
+        self.templates: dict[tuple[str, ...], _Node] = {}
+        """By the fixed texts around their variables."""
+        self.rest: _Node | None = None
+        self.operations: list[tuple[Operation, list[str]]] = []
+
+
+class Router:
+    def __init__(self, description: Description, operations: Sequence[Operation]) -> None:
+        info = description.root.child("info")
+        self._any_case = info.flag("x-opc-config-case-insensitive")
+        self._own_prefix = info.text("x-opc-config-base-path").rstrip("/")
+        self._is_swagger = description.version == "2.0"
+        self._roots: dict[frozenset[str], _Node] = {}
+        for operation in operations:
+            self._add(operation)
+
+    def routes(self, path: str) -> Iterator[Route]:
+        """Those of any method, the most literal first."""
+        segments = [unquote(segment) for segment in _segments(path)]
+        for prefixes, root in self._roots.items():
+            for prefix in sorted(prefixes, key=lambda prefix: (-len(prefix), prefix)):
+                fixed = _segments(prefix) if prefix else []
+                if not fixed or (len(fixed) <= len(segments) and all(map(self._is_prefix, fixed, segments))):
+                    yield from self._below(root, segments[len(fixed) :] or [""], [])
+
+    def _prefixes(self, operation: Operation) -> frozenset[str]:
+        if self._own_prefix:
+            return frozenset([self._own_prefix])
+        base_paths = [server.base_path for server in operation.servers]
+        # A consumer may count a server's path as part of the address that it is configured with.
+        return frozenset(base_paths if self._is_swagger else [*base_paths, ""])
+
+    def _add(self, operation: Operation) -> None:
+        node = self._roots.setdefault(self._prefixes(operation), _Node())
+        names = []
+        segments = _segments(re.split("[?#]", operation.path.replace("{?", "?"))[0])
+        for position, segment in enumerate(segments, 1):
+            pieces = _VARIABLE.split(segment)
+            texts = tuple(self._folded(unquote(text)) for text in pieces[::2])
+            names += pieces[1::2]
+            if position == len(segments) and _REST_OF_PATH.fullmatch(segment):
+                node.rest = node.rest or _Node()
+                node = node.rest
+            elif len(texts) == 1:
+                node = node.literals.setdefault(texts[0], _Node())
+            else:
+                if texts not in node.templates:
+                    siblings = [*node.templates.items(), (texts, _Node())]
+                    node.templates = dict(sorted(siblings, key=lambda sibling: -sum(map(len, sibling[0]))))
+                node = node.templates[texts]
+        node.operations.append((operation, names))
+
+    def _below(self, node: _Node, segments: list[str], values: list[str]) -> Iterator[Route]:
+        if not segments:
+            for operation, names in node.operations:
+                yield Route(operation, dict(zip(names, values, strict=False)))
+            return
+        if literal := node.literals.get(self._folded(segments[0])):
+            yield from self._below(literal, segments[1:], values)
+        for texts, child in node.templates.items():
+            if found := self._between(texts, segments[0]):
+                yield from self._below(child, segments[1:], values + found)
+        if node.rest:
+            yield from self._below(node.rest, [], [*values, "/".join(segments)])
+
+    def _between(self, texts: tuple[str, ...], segment: str) -> list[str] | None:
+        """What stands between a template's fixed texts. No value is empty, and the first is as long as it can be."""
+        folded = self._folded(segment)
+        if not folded.startswith(texts[0]) or not folded.endswith(texts[-1]):
+            return None
+        start, end = len(texts[0]), len(segment) - len(texts[-1])
+        values: list[str] = []
+        for text in reversed(texts[1:-1]):
+            found = folded.rfind(text, start + 1, max(end - 1, 0))
+            if found < 0:
+                return None
+            values.insert(0, segment[found + len(text) : end])
+            end = found
+        return [segment[start:end], *values] if start < end else None
+
+    def _is_prefix(self, fixed: str, segment: str) -> bool:
+        return self._folded(fixed) == self._folded(segment) or fixed.startswith("{")
+
+    def _folded(self, text: str) -> str:
+        return text.lower() if self._any_case else text
+
+
+def _segments(path: str) -> list[str]:
+    return path.removeprefix("/").split("/")

@@ -1,0 +1,95 @@
+"""The keywords that judge one value without looking inside it. jsonschema-rs evaluates them."""
+
+import json
+import re
+from collections.abc import Callable, Iterator
+from functools import lru_cache
+from typing import Any
+
+import jsonschema_rs
+
+from restcompat.core.values import quoted
+
+_DEMANDS = {
+    "type": "must be of type {}",
+    "enum": "must be one of {}",
+    "const": "must be {}",
+    "format": "must have the format {}",
+    "multipleOf": "must be a multiple of {}",
+    "minimum": "must be at least {}",
+    "maximum": "must be at most {}",
+    "exclusiveMinimum": "must be more than {}",
+    "exclusiveMaximum": "must be less than {}",
+    "minLength": "must have a length of at least {}",
+    "maxLength": "must have a length of at most {}",
+    "minItems": "must have a length of at least {}",
+    "maxItems": "must have a length of at most {}",
+    "uniqueItems": "must not repeat an item",
+    "minProperties": "must have at least {} properties",
+    "maxProperties": "must have at most {} properties",
+}
+_BOUNDS = {"exclusiveMinimum": "minimum", "exclusiveMaximum": "maximum"}
+_INTEGER_BITS = {"int32": 31, "int64": 63}
+_BASE64 = r"(?:[A-Za-z0-9+/]{4})*(?:[A-Za-z0-9+/]{2}==|[A-Za-z0-9+/]{3}=)?"
+_OWN_FORMATS = {"byte": lambda text: re.fullmatch(_BASE64, text.replace("\n", "")) is not None}
+
+
+class InvalidKeywordError(Exception):
+    """Its text is the keyword whose value JSON Schema does not allow."""
+
+
+def assertions_in(schema: dict[str, Any], *, partial: bool) -> dict[str, Any]:
+    """The schema's assertions, as JSON Schema 2020-12 spells them. A `partial` object may leave properties out."""
+    found = {key: value for key, value in schema.items() if key in _DEMANDS and (value is not None or key == "const")}
+    for exclusive, inclusive in _BOUNDS.items():
+        if isinstance(found.get(exclusive), bool) and found.pop(exclusive) and inclusive in found:
+            found[exclusive] = found.pop(inclusive)
+    if found.get("type") == "file":
+        del found["type"]
+    if partial:
+        found.pop("minProperties", None)
+    return found
+
+
+def compile_assertions(assertions: dict[str, Any]) -> Callable[[Any], bool]:
+    try:
+        return _compiled(json.dumps(assertions))
+    except ValueError:
+        if len(assertions) > 1:
+            for keyword, demand in assertions.items():
+                compile_assertions({keyword: demand})
+        raise InvalidKeywordError(next(iter(assertions))) from None
+
+
+def failures(assertions: dict[str, Any], value: Any) -> Iterator[tuple[str, str]]:
+    """Each keyword that `value` fails, and what it demands. A wrong type makes the others beside the point."""
+    for keyword in sorted(assertions, key=lambda keyword: keyword != "type"):
+        demand = assertions[keyword]
+        if not compile_assertions({keyword: demand})(value):
+            if keyword == "type":
+                yield keyword, _DEMANDS[keyword].format(demand if isinstance(demand, str) else " or ".join(demand))
+                return
+            yield keyword, _DEMANDS[keyword].format(quoted(demand))
+
+
+@lru_cache(maxsize=65536)
+def _compiled(assertions: str) -> Callable[[Any], bool]:
+    schema = json.loads(assertions)
+    if bits := _INTEGER_BITS.get(str(schema.get("format"))):
+        schema["allOf"] = [{"minimum": -(2**bits), "maximum": 2**bits - 1}]
+    is_valid = jsonschema_rs.Draft202012Validator(
+        _encodable(schema), formats=_OWN_FORMATS, validate_formats=True
+    ).is_valid
+
+    def admits(value: Any) -> bool:
+        try:
+            return is_valid(value)
+        except UnicodeEncodeError:
+            return is_valid(_encodable(value))
+
+    return admits
+
+
+def _encodable(value: Any) -> Any:
+    """JSON can hold half of a surrogate pair, but the library cannot."""
+    return json.loads(json.dumps(value, ensure_ascii=False).encode(errors="replace"))

@@ -1,0 +1,220 @@
+"""Walks a value and its schema together. No object is closed here unless its schema says so: see `surplus`."""
+
+from collections.abc import Iterator, Sequence
+from itertools import islice, product
+from typing import Any
+
+from restcompat.core.values import counted, quoted
+from restcompat.json_schema.references import Placed
+from restcompat.pact.check.schemas.assertions import failures
+from restcompat.pact.check.schemas.discriminator import branches_named, discriminator_of
+from restcompat.pact.check.schemas.problem import Problem
+from restcompat.pact.check.schemas.shape import Shape, Shapes, listed, mapping_at
+
+MAX_READINGS = 1000
+
+
+class Validation:
+    """For one whole value. It remembers each branch that it tried, so nested unions don't cost exponential time."""
+
+    def __init__(self, as_written: Shapes) -> None:
+        self._as_written = as_written
+        self._tried: dict[tuple[Shape, int], tuple[Any, list[Problem]]] = {}
+
+    def problems(self, shape: Shape, value: Any) -> list[Problem]:
+        if value is None and (shape.says("nullable") or shape.says("x-nullable")):
+            return []
+        found: list[Problem] = []
+        for part, keywords, admits in shape.assertions:
+            if not admits(value):
+                found += [Problem(part, keyword, value, demand) for keyword, demand in failures(keywords, value)]
+        if found and (wrong_types := [problem for problem in found if problem.keyword == "type"]):
+            return wrong_types[:1]
+        if type(value) is dict:
+            found += self._in_object(shape, value)
+        elif type(value) is list:
+            for index, item in enumerate(value):
+                if inner := self.problems(shape.item(index), item):
+                    found += [problem.below(index) for problem in inner]
+        if not shape.is_plain:
+            found += self._in_branches(shape, value)
+            found += self._by_other_keywords(shape, value)
+        return found
+
+    def readings(self, shape: Shape, value: Any) -> Iterator[Shape]:
+        """For each choice of branches that `value` fits, all that then applies to it as one shape."""
+        return islice(self._readings(shape, value), MAX_READINGS)
+
+    def _readings(self, shape: Shape, value: Any) -> Iterator[Shape]:
+        if not shape.branches:
+            yield shape.whole
+            return
+        unions = [(part, keyword) for keyword in ("oneOf", "anyOf") for part in shape.having(keyword)]
+        choices = [self._fitting(shape, self._alternatives(shape, *union, value), value) for union in unions]
+        certain = [schema for schemas, _ in self._conditional(shape, value) for schema in schemas]
+        for chosen in islice(product(*choices), MAX_READINGS):
+            yield from self._readings(shape.branch(*chosen, *certain), value)
+
+    def _in_object(self, shape: Shape, value: dict[str, Any]) -> Iterator[Problem]:
+        partial = shape.shapes.partial
+        for name, part in shape.required.items():
+            if name not in value:
+                yield Problem(part, "required", value, f"lacks the required property {quoted(name)}", name)
+        for name, item in value.items():
+            member = shape.member(name)
+            if partial and member.says("writeOnly"):
+                complaint = f"has the property {quoted(name)}, which is writeOnly and so never sent back"
+                yield Problem(member.having("writeOnly")[0], "writeOnly", value, complaint, name)
+            elif inner := self.problems(member, item):
+                yield from (problem.below(name) for problem in inner)
+        for part in () if partial else shape.having("additionalProperties"):
+            if part.value["additionalProperties"] is False:
+                yield from (surplus(part, value, name) for name in value if not shape.property_schemas(part, name))
+
+    def _in_branch(self, shape: Shape, value: Any) -> list[Problem]:
+        key = shape, id(value)
+        if key not in self._tried:
+            # The value is kept so that no other takes its id. The first entry ends a schema that negates itself.
+            self._tried[key] = value, []
+            self._tried[key] = value, self.problems(shape, value)
+        return self._tried[key][1]
+
+    def _fitting(self, shape: Shape, branches: Sequence[Placed], value: Any) -> list[Placed]:
+        return [branch for branch in branches if not self._in_branch(shape.branch(branch), value)]
+
+    def _holds(self, condition: Placed, value: Any) -> bool:
+        return not self._in_branch(self._as_written.at(*condition), value)
+
+    def _in_branches(self, shape: Shape, value: Any) -> Iterator[Problem]:
+        for keyword in ("oneOf", "anyOf"):
+            for part in shape.having(keyword):
+                yield from self._in_union(shape, part, keyword, value)
+        for schemas, decided in self._conditional(shape, value):
+            if decided:
+                yield from self._in_branch(shape.branch(*schemas), value)
+
+    def _alternatives(self, shape: Shape, part: Placed, keyword: str, value: Any) -> list[Placed]:
+        branches = listed(part, keyword) or [Placed(True, part.steps)]
+        # A child that extends its parent with allOf inherits the parent's list of children, and is one of them.
+        if entered := [branch for branch in branches if _is_within(shape, branch)]:
+            return entered[:1]
+        name = discriminator_of(part) if keyword == "oneOf" and type(value) is dict else None
+        if name is None:
+            return branches
+        return branches_named(shape, part, name, value[name]) if name in value else []
+
+    def _in_union(self, shape: Shape, part: Placed, keyword: str, value: Any) -> list[Problem]:
+        branches = self._alternatives(shape, part, keyword, value)
+        if not branches:
+            return _undiscriminated(shape, part, value)
+        outcomes = [self._in_branch(shape.branch(branch), value) for branch in branches]
+        fits = outcomes.count([])
+        if fits > 1 and keyword == "oneOf" and not shape.shapes.partial:
+            return [Problem(part, keyword, value, f"fits {fits} alternatives of oneOf, but must fit exactly one")]
+        if fits:
+            return []
+        of_right_type = [found for found in outcomes if found[0].keyword != "type" or found[0].path]
+        if len(of_right_type) == 1 or len(outcomes) == 1:
+            return (of_right_type or outcomes)[0]
+        closest = min(of_right_type or outcomes, key=len)[0]
+        place = f"at {'.'.join(map(str, closest.path))}, " if closest.path else ""
+        reason = f"{place}{closest}"[:200]
+        complaint = f"fits none of the {len(outcomes)} alternatives of {keyword} (in the closest, {reason})"
+        return [Problem(part, keyword, value, complaint, causes=tuple(found for each in outcomes for found in each))]
+
+    def _conditional(self, shape: Shape, value: Any) -> Iterator[tuple[list[Placed], bool]]:
+        """The schemas that `if` and `dependentSchemas` bring in, and whether the value has decided on them."""
+        for part in shape.having("if"):
+            condition = part.child("if")
+            decided = not shape.shapes.partial or type(value) is not dict or self._tested(condition) <= value.keys()
+            outcomes = (["then"] if self._holds(condition, value) else ["else"]) if decided else ["then", "else"]
+            yield [part.child(outcome) for outcome in outcomes if outcome in part.value], decided
+        for part in shape.having("dependentSchemas") if type(value) is dict else ():
+            present = [name for name in mapping_at(part, "dependentSchemas") if name in value]
+            yield [part.child("dependentSchemas", name) for name in present], True
+
+    def _tested(self, condition: Placed) -> set[str]:
+        return {name for part in self._as_written.at(*condition).parts for name in mapping_at(part, "properties")}
+
+    def _by_other_keywords(self, shape: Shape, value: Any) -> Iterator[Problem]:
+        for part in shape.having("not"):
+            if self._holds(part.child("not"), value):
+                yield Problem(part, "not", value, "is not allowed here")
+        if type(value) is str:
+            yield from _by_patterns(shape, value)
+        elif type(value) is list:
+            yield from self._by_array_keywords(shape, value)
+        elif type(value) is dict:
+            yield from self._by_object_keywords(shape, value)
+
+    def _by_array_keywords(self, shape: Shape, value: list[Any]) -> Iterator[Problem]:
+        for part in shape.having("contains"):
+            wanted = shape.shapes.at(*part.child("contains"))
+            count = sum(not self._in_branch(wanted, item) for item in value)
+            least, most = part.value.get("minContains", 1), part.value.get("maxContains")
+            if (type(least) is int and count < least) or (type(most) is int and count > most):
+                yield Problem(
+                    part, "contains", value, f'may not have {counted(count, "item")} of the kind in "contains"'
+                )
+        for part in shape.having("unevaluatedItems"):
+            readings = list(self.readings(shape, value))
+            for index, item in enumerate(value):
+                if not any(reading.item(index).parts for reading in readings):
+                    inner = self.problems(shape.shapes.at(*part.child("unevaluatedItems")), item)
+                    yield from (problem.below(index) for problem in inner)
+
+    def _by_object_keywords(self, shape: Shape, value: dict[str, Any]) -> Iterator[Problem]:
+        for part in shape.having("propertyNames"):
+            for name in value:
+                if not self._holds(part.child("propertyNames"), name):
+                    yield Problem(part, "propertyNames", value, f"may not have a property named {quoted(name)}", name)
+        for part in () if shape.shapes.partial else shape.having("dependentRequired"):
+            for name, others in mapping_at(part, "dependentRequired").items():
+                for other in others if name in value and type(others) is list else ():
+                    if str(other) not in value:
+                        complaint = f"has {quoted(name)}, so it needs the property {quoted(other)}"
+                        yield Problem(part, "dependentRequired", value, complaint, str(other))
+        for part in shape.having("unevaluatedProperties"):
+            yield from self._unevaluated(shape, part, value)
+
+    def _unevaluated(self, shape: Shape, part: Placed, value: dict[str, Any]) -> Iterator[Problem]:
+        rest = part.child("unevaluatedProperties")
+        readings = list(self.readings(shape, value))
+        for name, item in value.items() if readings else ():
+            if any(reading.declares(name) or reading.having("additionalProperties") for reading in readings):
+                continue
+            if rest.value is not False:
+                yield from (problem.below(name) for problem in self.problems(shape.shapes.at(*rest), item))
+            elif not shape.shapes.partial:
+                yield surplus(part, value, name)
+
+
+def surplus(part: Placed, value: dict[str, Any], name: str) -> Problem:
+    complaint = f"has the property {quoted(name)}, which the schema does not declare"
+    return Problem(part, "additionalProperties", value, complaint, name)
+
+
+def _is_within(shape: Shape, branch: Placed) -> bool:
+    reference = branch.value.get("$ref") if type(branch.value) is dict else None
+    if type(reference) is not str:
+        return False
+    steps = shape.shapes.target_of(reference).steps
+    return any(part.steps == steps for part in shape.all_parts)
+
+
+def _undiscriminated(shape: Shape, part: Placed, value: dict[str, Any]) -> list[Problem]:
+    name = str(discriminator_of(part))
+    if name in value:
+        complaint = f"has {quoted(value[name])} as its {quoted(name)}, which names none of the alternatives of oneOf"
+        return [Problem(part, "oneOf", value, complaint)]
+    if name in shape.required:
+        return []
+    return [Problem(part, "discriminator", value, f"lacks the discriminator property {quoted(name)}", name)]
+
+
+def _by_patterns(shape: Shape, text: str) -> Iterator[Problem]:
+    for part in shape.having("pattern"):
+        pattern = part.value["pattern"]
+        if pattern is not None and not (fits := shape.shapes.matches(str(pattern), text, (*part.steps, "pattern"))):
+            verb = "takes too long to match against" if fits is None else "must match"
+            yield Problem(part, "pattern", text, f"{verb} the pattern {quoted(pattern)}")
