@@ -2,7 +2,6 @@
 
 from restcompat.core.progress import tracked
 from restcompat.files.tree import File
-from restcompat.json_schema.references import Placed
 from restcompat.openapi.description import Description
 from restcompat.openapi.operations import operations_of
 from restcompat.openapi.reader import read_description
@@ -29,7 +28,7 @@ class Checker:
     def check(self, pact: Pact) -> PactOutcome:
         interactions = tracked("checking interactions", pact.http_interactions)
         results = tuple(result for interaction in interactions for result in self.results_of(interaction))
-        return PactOutcome(pact, self._description.label, results)
+        return PactOutcome(pact, self._description, results)
 
     def results_of(self, interaction: HttpInteraction) -> list[Result]:
         call = self.call_of(interaction)
@@ -59,7 +58,11 @@ class Checker:
             cause = self._hint(request)
         words = {"method": request.method, "path": request.path, "cause": cause}
         found = mismatch(
-            rules.PATH_OR_METHOD_UNKNOWN, ("request", "path"), request.path, Placed(None, ("paths",)), **words
+            rules.PATH_OR_METHOD_UNKNOWN,
+            ("request", "path"),
+            request.path,
+            self._description.root.child("paths"),
+            **words,
         )
         return found._replace(problem=nearest.problem) if nearest else found
 

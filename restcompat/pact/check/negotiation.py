@@ -48,7 +48,7 @@ def response_types(operation: Operation, response: Response) -> tuple[str, ...]:
 
 def _declared(operation: Operation, swagger_key: str, contents: Sequence[Content]) -> tuple[str, ...]:
     if operation.part.description.version == "2.0":
-        return tuple(swagger._media_types(operation.part, swagger_key))
+        return tuple(swagger.media_types(operation.part, swagger_key))
     return tuple(content.media_type for content in contents)
 
 

@@ -5,8 +5,7 @@ from typing import Any, NamedTuple
 from restcompat.core.levels import Impact
 from restcompat.core.rule import Rule
 from restcompat.files.document import Steps
-from restcompat.json_schema.references import Placed
-from restcompat.openapi.description import Part
+from restcompat.openapi.description import Description, Part
 from restcompat.openapi.model import Operation
 from restcompat.pact.check.schemas.problem import Problem
 from restcompat.pact.contract.model import HttpInteraction, OtherInteraction, Pact
@@ -17,15 +16,15 @@ class Mismatch(NamedTuple):
     steps: Steps
     """From the interaction to `value`."""
     value: Any
-    demand: Part | Placed
-    """What the document has in its place."""
+    spec_steps: Steps
+    """To what the document has in its place."""
     words: dict[str, object]
     """For the rule's message."""
     problem: Problem | None = None
 
 
-def mismatch(rule: Rule, steps: Steps, value: Any, demand: Part | Placed, /, **words: object) -> Mismatch:
-    return Mismatch(rule, steps, value, demand, words)
+def mismatch(rule: Rule, steps: Steps, value: Any, demand: Part, /, **words: object) -> Mismatch:
+    return Mismatch(rule, steps, value, demand.steps, words)
 
 
 def missing(rule: Rule, steps: Steps, what: str, demand: Part) -> Mismatch:
@@ -34,7 +33,9 @@ def missing(rule: Rule, steps: Steps, what: str, demand: Part) -> Mismatch:
 
 def misfit(rule: Rule, steps: Steps, what: str, problem: Problem) -> Mismatch:
     words: dict[str, object] = {"what": what, "complaint": f"does not fit its schema: {problem}"}
-    return Mismatch(rule, (*steps, *problem.path), problem.value, problem.demand, words, problem)
+    return Mismatch(
+        rule, (*steps, *problem.path), problem.value, (*problem.part.steps, problem.keyword), words, problem
+    )
 
 
 class Result(NamedTuple):
@@ -64,7 +65,7 @@ class Result(NamedTuple):
 
 class PactOutcome(NamedTuple):
     pact: Pact
-    spec_file: str
+    spec: Description
     results: tuple[Result, ...]
 
     @property
@@ -74,6 +75,10 @@ class PactOutcome(NamedTuple):
     @property
     def warnings(self) -> list[Result]:
         return [result for result in self.results if not result.is_error]
+
+    def demand_of(self, result: Result) -> Any:
+        """What the document has at the result's place, or at the nearest place that exists."""
+        return self.spec.origin_of(result.mismatch.spec_steps).value if result.operation else None
 
     @property
     def success(self) -> bool:

@@ -51,10 +51,10 @@ def _entry(result: Result, outcome: PactOutcome) -> dict[str, Any]:
             "value": found.value,
         },
         "specDetails": {
-            "location": location_of(found.demand.steps),
+            "location": location_of(found.spec_steps),
             "pathMethod": operation.method.lower() if operation else None,
             "pathName": operation.path if operation else None,
-            "specFile": outcome.spec_file,
-            "value": found.demand.value,
+            "specFile": outcome.spec.label,
+            "value": outcome.demand_of(result),
         },
     }

@@ -9,11 +9,11 @@ from typing import Any
 import jsonschema_rs
 
 from restcompat.core.values import quoted
+from restcompat.json_schema.keywords import type_names
 
 _DEMANDS = {
     "type": "must be of type {}",
     "enum": "must be one of {}",
-    "const": "must be {}",
     "format": "must have the format {}",
     "multipleOf": "must be a multiple of {}",
     "minimum": "must be at least {}",
@@ -28,37 +28,24 @@ _DEMANDS = {
     "minProperties": "must have at least {} properties",
     "maxProperties": "must have at most {} properties",
 }
-_BOUNDS = {"exclusiveMinimum": "minimum", "exclusiveMaximum": "maximum"}
 _INTEGER_BITS = {"int32": 31, "int64": 63}
 _BASE64 = r"(?:[A-Za-z0-9+/]{4})*(?:[A-Za-z0-9+/]{2}==|[A-Za-z0-9+/]{3}=)?"
 _OWN_FORMATS = {"byte": lambda text: re.fullmatch(_BASE64, text.replace("\n", "")) is not None}
 
 
-class InvalidKeywordError(Exception):
-    """Its text is the keyword whose value JSON Schema does not allow."""
-
-
-def assertions_in(schema: dict[str, Any], *, partial: bool) -> dict[str, Any]:
-    """The schema's assertions, as JSON Schema 2020-12 spells them. A `partial` object may leave properties out."""
-    found = {key: value for key, value in schema.items() if key in _DEMANDS and (value is not None or key == "const")}
-    for exclusive, inclusive in _BOUNDS.items():
-        if isinstance(found.get(exclusive), bool) and found.pop(exclusive) and inclusive in found:
-            found[exclusive] = found.pop(inclusive)
-    if found.get("type") == "file":
-        del found["type"]
+def assertions_in(keywords: dict[str, Any], *, partial: bool) -> dict[str, Any]:
+    """Those among a schema's `keywords_of`. A `partial` object may leave properties out."""
+    found = {keyword: demand for keyword, demand in keywords.items() if keyword in _DEMANDS}
+    if "type" in found:
+        found["type"] = type_names(found["type"])
     if partial:
         found.pop("minProperties", None)
     return found
 
 
 def compile_assertions(assertions: dict[str, Any]) -> Callable[[Any], bool]:
-    try:
-        return _compiled(json.dumps(assertions))
-    except ValueError:
-        if len(assertions) > 1:
-            for keyword, demand in assertions.items():
-                compile_assertions({keyword: demand})
-        raise InvalidKeywordError(next(iter(assertions))) from None
+    """Raises `ValueError` for a keyword whose value JSON Schema does not allow."""
+    return _compiled(json.dumps(assertions))
 
 
 def failures(assertions: dict[str, Any], value: Any) -> Iterator[tuple[str, str]]:
@@ -67,7 +54,7 @@ def failures(assertions: dict[str, Any], value: Any) -> Iterator[tuple[str, str]
         demand = assertions[keyword]
         if not compile_assertions({keyword: demand})(value):
             if keyword == "type":
-                yield keyword, _DEMANDS[keyword].format(demand if isinstance(demand, str) else " or ".join(demand))
+                yield keyword, _DEMANDS[keyword].format(" or ".join(demand))
                 return
             yield keyword, _DEMANDS[keyword].format(quoted(demand))
 

@@ -10,15 +10,14 @@ from restcompat.pact.check.schemas.shape import Shape, listed, mapping_at
 
 def discriminator_of(holder: Placed) -> str | None:
     """The property's name. Without a `oneOf` beside it, a discriminator has nothing to pick from."""
-    discriminator = holder.value.get("discriminator")
-    name = discriminator.get("propertyName") if type(discriminator) is dict else discriminator
-    return name if type(name) is str and listed(holder, "oneOf") else None
+    name = mapping_at(holder, "discriminator").get("propertyName")
+    return name if type(name) is str and "oneOf" in holder.value else None
 
 
 def branches_named(shape: Shape, holder: Placed, name: str, tag: Any) -> list[Placed]:
     """By the mapping, else by the value that a branch fixes for the property, else by the branch's own name."""
     branches = listed(holder, "oneOf")
-    mapped = mapping_at(holder.child("discriminator"), "mapping") if mapping_at(holder, "discriminator") else {}
+    mapped = mapping_at(holder.child("discriminator"), "mapping")
     if type(tag) is str and type(target := mapped.get(tag)) is str:
         if by_reference := [branch for branch in branches if target in (_reference(branch), _name(branch))]:
             return by_reference
@@ -29,9 +28,8 @@ def branches_named(shape: Shape, holder: Placed, name: str, tag: Any) -> list[Pl
 
 
 def _fixes(member: Shape, tag: Any) -> bool:
-    allowed = [[part.value["const"]] for part in member.having("const")]
-    allowed += [[symbol.value for symbol in listed(part, "enum")] for part in member.having("enum")]
-    return bool(allowed) and all(any(same_value(tag, symbol) for symbol in symbols) for symbols in allowed)
+    enums = [part.value["enum"] for part in member.having("enum")]
+    return bool(enums) and all(any(same_value(tag, symbol) for symbol in symbols) for symbols in enums)
 
 
 def _reference(branch: Placed) -> str:

@@ -24,11 +24,6 @@ class Problem(NamedTuple):
     def below(self, step: str | int) -> "Problem":
         return self._replace(path=(step, *self.path))
 
-    @property
-    def demand(self) -> Placed:
-        """The keyword's value, or the schema if it only implies the keyword."""
-        return self.part.child(self.keyword) if self.keyword in self.part.value else self.part
-
     def __str__(self) -> str:
         names: dict[type, str] = {dict: "the object", list: "the array"}
         return f"{names.get(type(self.value)) or quoted(self.value, 60)} {self.complaint}"

@@ -4,12 +4,14 @@ from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property
 from typing import Any, NamedTuple
 
+from restcompat.core.errors import RestcompatError
 from restcompat.core.values import quoted
 from restcompat.files.document import Steps
 from restcompat.json_schema import patterns
+from restcompat.json_schema.keywords import keywords_of, kind_of, names_in
 from restcompat.json_schema.references import BrokenReferenceError, Placed, resolve
 from restcompat.openapi.description import Description
-from restcompat.pact.check.schemas.assertions import InvalidKeywordError, assertions_in, compile_assertions
+from restcompat.pact.check.schemas.assertions import assertions_in, compile_assertions
 
 MAX_SLOW_MATCHES = 8
 
@@ -17,7 +19,6 @@ _BRANCHING = frozenset({"oneOf", "anyOf", "if", "dependentSchemas"})
 _UNUSUAL = _BRANCHING | {"pattern", "not", "contains", "propertyNames", "dependentRequired"}
 _UNEVALUATED = frozenset({"unevaluatedProperties", "unevaluatedItems"})
 _REFUSAL: dict[str, Any] = {"not": {}}
-_TYPE_NAMES = {str: "string", bool: "boolean", int: "number", float: "number", list: "array", dict: "object"}
 
 
 class Assertions(NamedTuple):
@@ -44,7 +45,9 @@ class Shapes:
 
     def of(self, roots: Iterable[Placed], parent: "Shape | None" = None) -> "Shape":
         seen = {part.steps for part in parent.all_parts} if parent else set()
-        parts = tuple(part for root in roots for part in self._flattened(root, seen))
+        return self.made_of(tuple(part for root in roots for part in self._flattened(root, seen)), parent)
+
+    def made_of(self, parts: tuple[Placed, ...], parent: "Shape | None" = None) -> "Shape":
         key = tuple(part.steps for part in parts), parent
         if key not in self._by_parts:
             self._by_parts[key] = Shape(self, parts, parent)
@@ -63,31 +66,34 @@ class Shapes:
             self._slow_matches += 1
             if isinstance(error, patterns.SlowPatternError) and self._slow_matches <= MAX_SLOW_MATCHES:
                 return None
-            raise self.description.origin_of(steps).error(
-                f"cannot use the pattern {quoted(pattern)}: {error}"
-            ) from None
+            raise self.error_at(steps, f"cannot use the pattern {quoted(pattern)}: {error}") from None
+
+    def error_at(self, steps: Steps, message: str) -> RestcompatError:
+        return self.description.origin_of(steps).error(message)
 
     def _flattened(self, schema: Placed, seen: set[Steps]) -> Iterator[Placed]:
-        if schema.value is False:
-            schema = Placed(_REFUSAL, schema.steps)
-        if type(schema.value) is not dict or schema.steps in seen:
+        if schema.steps in seen:
             return
         seen.add(schema.steps)
-        reference = schema.value.get("$ref") or schema.value.get("$dynamicRef")
-        if type(reference) is not str or len(schema.value) > 1:
-            yield schema
-        if type(reference) is str:
+        keywords = _REFUSAL if schema.value is False else keywords_of(schema.value)
+        for keyword, value in keywords.get("unreadable", {}).items():
+            if value:
+                raise self.error_at((*schema.steps, keyword), f'"{keyword}" cannot be {quoted(value)} in a schema')
+        part = Placed(keywords, schema.steps)
+        if keywords and (len(keywords) > 1 or "$ref" not in keywords):
+            yield part
+        if "$ref" in keywords:
             try:
-                target = self.target_of(reference)
+                target = self.target_of(keywords["$ref"])
             except BrokenReferenceError as broken:
-                raise self.description.origin_of(schema.steps).error(str(broken)) from None
+                raise self.error_at(schema.steps, str(broken)) from None
             yield from self._flattened(target, seen)
-        for branch in listed(schema, "allOf"):
+        for branch in listed(part, "allOf"):
             yield from self._flattened(branch, seen)
 
 
 class Shape:
-    """`parts` all hold for the value. A branch of a `oneOf` or the like has as `parent` the shape that holds it."""
+    """`parts` all hold for the value, each as its `keywords_of`. A branch has as `parent` the shape that holds it."""
 
     def __init__(self, shapes: Shapes, parts: tuple[Placed, ...], parent: "Shape | None") -> None:
         self.shapes = shapes
@@ -103,9 +109,6 @@ class Shape:
     def having(self, keyword: str) -> list[Placed]:
         return [part for part in self.parts if keyword in part.value] if keyword in self.keywords else []
 
-    def says(self, flag: str) -> bool:
-        return flag in self.keywords and any(part.value.get(flag) is True for part in self.parts)
-
     def branch(self, *schemas: Placed) -> "Shape":
         key = tuple(schema.steps for schema in schemas)
         if key not in self._branches:
@@ -115,7 +118,7 @@ class Shape:
     @cached_property
     def whole(self) -> "Shape":
         """This branch and all that encloses it, as one."""
-        return self if self.parts == self.all_parts else self.shapes.of(self.all_parts)
+        return self.shapes.made_of(self.all_parts)
 
     @cached_property
     def outline(self) -> "Shape":
@@ -126,8 +129,8 @@ class Shape:
 
     @cached_property
     def types(self) -> frozenset[str]:
-        """The JSON types that any part names or implies. An integer counts as a number."""
-        return frozenset(name.replace("integer", "number") for part in self.parts for name in _types_in(part.value))
+        """The kinds of value that any part names or implies."""
+        return frozenset(kind for part in self.parts for kind in _types_in(part.value))
 
     @cached_property
     def assertions(self) -> list[Assertions]:
@@ -136,9 +139,9 @@ class Shape:
             if keywords := assertions_in(part.value, partial=self.shapes.partial):
                 try:
                     found.append(Assertions(part, keywords, compile_assertions(keywords)))
-                except InvalidKeywordError as keyword:
-                    origin = self.shapes.description.origin_of((*part.steps, str(keyword)))
-                    raise origin.error(f'"{keyword}" cannot be {quoted(keywords[str(keyword)])} in a schema') from None
+                except ValueError as refusal:
+                    cause = str(refusal).partition("\n")[0]
+                    raise self.shapes.error_at(part.steps, f"is not a valid schema: {cause}") from None
         return found
 
     @cached_property
@@ -147,7 +150,7 @@ class Shape:
         holders = [part for part in self.parts if not self.shapes.partial or _still_requires(part)]
         excuse = "writeOnly" if self.shapes.partial else "readOnly"
         names = {name: part for part in holders for name in required_by(part)}
-        return {name: part for name, part in names.items() if not self.whole.member(name).says(excuse)}
+        return {name: part for name, part in names.items() if excuse not in self.whole.member(name).keywords}
 
     def declares(self, name: str) -> bool:
         return any(self.property_schemas(part, name) for part in self.parts)
@@ -175,7 +178,7 @@ class Shape:
 
     @cached_property
     def tuple_length(self) -> int:
-        return max((len(_tuple_of(part)) for part in self.parts), default=0)
+        return max((len(listed(part, "prefixItems")) for part in self.parts), default=0)
 
     def item(self, index: int) -> "Shape":
         index = min(index, self.tuple_length)
@@ -195,8 +198,7 @@ def mapping_at(part: Placed, keyword: str) -> dict[str, Any]:
 
 
 def required_by(part: Placed) -> list[str]:
-    names = part.value.get("required")
-    return [name for name in names if type(name) is str] if type(names) is list else []
+    return names_in(part.value.get("required"))
 
 
 def _still_requires(part: Placed) -> bool:
@@ -204,21 +206,10 @@ def _still_requires(part: Placed) -> bool:
     return "oneOf" in part.value or (part.steps[-1:] in (("then",), ("else",)) and part.steps[-2:-1] != ("properties",))
 
 
-def _tuple_of(part: Placed) -> list[Placed]:
-    return listed(part, "prefixItems") or listed(part, "items")
-
-
 def _item_of(part: Placed, index: int) -> list[Placed]:
-    if at_index := _tuple_of(part)[index : index + 1]:
-        return at_index
-    rest = "additionalItems" if type(part.value.get("items")) is list else "items"
-    return [part.child(rest)] if rest in part.value else []
+    return listed(part, "prefixItems")[index : index + 1] or ([part.child("items")] if "items" in part.value else [])
 
 
-def _types_in(schema: dict[str, Any]) -> Iterator[str]:
-    if named := schema.get("type"):
-        yield from map(str, named if type(named) is list else [named])
-        return
-    values = schema["enum"] if type(schema.get("enum")) is list else [schema["const"]] if "const" in schema else []
-    yield from (_TYPE_NAMES.get(type(value), "null") for value in values)
-    yield from (name for keyword, name in (("properties", "object"), ("items", "array")) if keyword in schema)
+def _types_in(keywords: dict[str, Any]) -> Iterable[str]:
+    implied = [name for keyword, name in (("properties", "object"), ("items", "array")) if keyword in keywords]
+    return keywords.get("type") or [*map(kind_of, keywords.get("enum", ())), *implied]

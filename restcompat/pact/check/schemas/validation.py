@@ -5,6 +5,7 @@ from itertools import islice, product
 from typing import Any
 
 from restcompat.core.values import counted, quoted
+from restcompat.json_schema.keywords import names_in
 from restcompat.json_schema.references import Placed
 from restcompat.pact.check.schemas.assertions import failures
 from restcompat.pact.check.schemas.discriminator import branches_named, discriminator_of
@@ -22,7 +23,7 @@ class Validation:
         self._tried: dict[tuple[Shape, int], tuple[Any, list[Problem]]] = {}
 
     def problems(self, shape: Shape, value: Any) -> list[Problem]:
-        if value is None and (shape.says("nullable") or shape.says("x-nullable")):
+        if value is None and "nullable" in shape.keywords:
             return []
         found: list[Problem] = []
         for part, keywords, admits in shape.assertions:
@@ -62,7 +63,7 @@ class Validation:
                 yield Problem(part, "required", value, f"lacks the required property {quoted(name)}", name)
         for name, item in value.items():
             member = shape.member(name)
-            if partial and member.says("writeOnly"):
+            if partial and "writeOnly" in member.keywords:
                 complaint = f"has the property {quoted(name)}, which is writeOnly and so never sent back"
                 yield Problem(member.having("writeOnly")[0], "writeOnly", value, complaint, name)
             elif inner := self.problems(member, item):
@@ -94,7 +95,7 @@ class Validation:
                 yield from self._in_branch(shape.branch(*schemas), value)
 
     def _alternatives(self, shape: Shape, part: Placed, keyword: str, value: Any) -> list[Placed]:
-        branches = listed(part, keyword) or [Placed(True, part.steps)]
+        branches = listed(part, keyword)
         # A child that extends its parent with allOf inherits the parent's list of children, and is one of them.
         if entered := [branch for branch in branches if _is_within(shape, branch)]:
             return entered[:1]
@@ -151,8 +152,8 @@ class Validation:
         for part in shape.having("contains"):
             wanted = shape.shapes.at(*part.child("contains"))
             count = sum(not self._in_branch(wanted, item) for item in value)
-            least, most = part.value.get("minContains", 1), part.value.get("maxContains")
-            if (type(least) is int and count < least) or (type(most) is int and count > most):
+            least, most = part.value.get("minContains", 1), part.value.get("maxContains", count)
+            if not least <= count <= most:
                 yield Problem(
                     part, "contains", value, f'may not have {counted(count, "item")} of the kind in "contains"'
                 )
@@ -170,10 +171,10 @@ class Validation:
                     yield Problem(part, "propertyNames", value, f"may not have a property named {quoted(name)}", name)
         for part in () if shape.shapes.partial else shape.having("dependentRequired"):
             for name, others in mapping_at(part, "dependentRequired").items():
-                for other in others if name in value and type(others) is list else ():
-                    if str(other) not in value:
+                for other in names_in(others) if name in value else ():
+                    if other not in value:
                         complaint = f"has {quoted(name)}, so it needs the property {quoted(other)}"
-                        yield Problem(part, "dependentRequired", value, complaint, str(other))
+                        yield Problem(part, "dependentRequired", value, complaint, other)
         for part in shape.having("unevaluatedProperties"):
             yield from self._unevaluated(shape, part, value)
 
@@ -215,6 +216,6 @@ def _undiscriminated(shape: Shape, part: Placed, value: dict[str, Any]) -> list[
 def _by_patterns(shape: Shape, text: str) -> Iterator[Problem]:
     for part in shape.having("pattern"):
         pattern = part.value["pattern"]
-        if pattern is not None and not (fits := shape.shapes.matches(str(pattern), text, (*part.steps, "pattern"))):
+        if not (fits := shape.shapes.matches(pattern, text, (*part.steps, "pattern"))):
             verb = "takes too long to match against" if fits is None else "must match"
             yield Problem(part, "pattern", text, f"{verb} the pattern {quoted(pattern)}")

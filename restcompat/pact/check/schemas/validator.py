@@ -52,13 +52,13 @@ class Validator:
 
 def _meanings(text: str, outline: Shape) -> list[Any]:
     meanings: list[Any] = []
-    if "number" in outline.types and (number := _NUMBER.fullmatch(text)):
+    if not outline.types.isdisjoint(("integer", "fraction")) and (number := _NUMBER.fullmatch(text)):
         meanings.append(float(text) if number[1] or number[2] else int(text))
     if "boolean" in outline.types and text in _BOOLEANS:
         meanings.append(_BOOLEANS[text])
     if text.startswith(("{", "[")) and not outline.types.isdisjoint(("object", "array")):
         with suppress(ValueError, RecursionError):
             meanings.append(json.loads(text, parse_constant=str))
-    if not text and ("null" in outline.types or outline.says("nullable") or outline.says("x-nullable")):
+    if not text and ("null" in outline.types or "nullable" in outline.keywords):
         meanings.append(None)
     return [*meanings, text] if not meanings or "string" in outline.types else meanings
