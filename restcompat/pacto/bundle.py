@@ -1,0 +1,53 @@
+"""Finding a bundle's `pacto.yaml`, and the files that it may name."""
+
+from restcompat.core.errors import RestcompatError
+from restcompat.files.relative_paths import leaves_folder, portable_path
+from restcompat.files.text import read_text
+from restcompat.files.tree import File
+
+CONTRACT_NAME = "pacto.yaml"
+PACKED_SUFFIXES = (".tar.gz", ".tgz", ".tar")
+
+
+def contract_file_of(source: File) -> File:
+    """`source` is a bundle's folder, a packed bundle or the contract itself. The bundle is the result's folder."""
+    if not source.exists():
+        raise source.error(source.why_missing())
+    if source.is_file() and not is_packed(source):
+        return source
+    folder = _unpacked(source) if source.is_file() else source
+    contract = folder / CONTRACT_NAME
+    if not contract.is_file():
+        raise source.error(f"is not a Pacto bundle: {CONTRACT_NAME}: {contract.why_missing()}")
+    if not contract.is_within(folder):
+        raise contract.error("is a link to a file outside the bundle; move the file inside")
+    return contract
+
+
+def is_packed(file: File) -> bool:
+    return file.has_suffix(*PACKED_SUFFIXES) or file.read_bytes().startswith(b"\x1f\x8b")
+
+
+def file_in(bundle: File, written: str) -> File:
+    """The file at a path that is relative to the bundle. Nothing outside the bundle is opened."""
+    path = portable_path(written)
+    file = bundle / path
+    if leaves_folder(path) or not file.is_within(bundle):
+        raise RestcompatError("it is outside the bundle; move the file inside")
+    if not file.is_file():
+        raise RestcompatError("it is a folder, but a file is needed" if file.exists() else file.why_missing())
+    return file
+
+
+def lines_of(file: File) -> list[str]:
+    """The text without the spaces and line ends that editors add and remove."""
+    return [line.rstrip() for line in read_text(file).rstrip().split("\n")]
+
+
+def _unpacked(archive: File) -> File:
+    from restcompat.files.tarball import read_tarball
+
+    top = read_tarball(archive)
+    # `tar czf app.tar.gz app` puts the bundle one level down.
+    visible = [child for child in top.children() if not child.name.startswith(".")]
+    return visible[0] if len(visible) == 1 and visible[0].is_folder() else top

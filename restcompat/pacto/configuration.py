@@ -1,0 +1,31 @@
+"""Reading the JSON Schema of a service's settings."""
+
+from restcompat.files.document import Document, Node
+from restcompat.files.structured import read_json_or_yaml
+from restcompat.files.tree import File
+from restcompat.openapi.description import Description, Part
+from restcompat.openapi.reader import describe
+from restcompat.pacto.fields import document_at
+
+_NAME = "configuration"
+_HOLDER = {"openapi": "3.1.0"}
+
+
+def read_configuration(file: File, bundle: File) -> Description:
+    """The schema, as a component of an otherwise empty OpenAPI document, whose reader gathers what it refers to."""
+    schema = read_json_or_yaml(file).root
+    if not isinstance(schema.value, dict | bool):
+        raise schema.mismatch("a JSON Schema, which is a mapping")
+    reference = "./" + file.name.replace("%", "%25").replace("#", "%23")
+    holder = {**_HOLDER, "components": {"schemas": {_NAME: {"$ref": reference}}}}
+    return describe(Document(file.parent / f".{file.name}.holder", holder), boundary=bundle)
+
+
+def configuration_from(stored: Node) -> Description:
+    """From the `components` that a snapshot holds."""
+    stored.require("components").require("schemas").require(_NAME)
+    return describe(document_at(stored._replace(value={**stored.value, **_HOLDER})), boundary=stored.document.file)
+
+
+def settings_schema(configuration: Description) -> Part:
+    return configuration.root.child("components").child("schemas").child(_NAME)

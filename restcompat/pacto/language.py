@@ -1,0 +1,116 @@
+"""Pacto, as the workflow sees it."""
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from restcompat.core.errors import RestcompatError
+from restcompat.core.finding import Finding
+from restcompat.core.rule import Rule, rules_in
+from restcompat.files.structured import parse_json_or_yaml
+from restcompat.files.text import read_text
+from restcompat.files.tree import File
+from restcompat.language import Target
+from restcompat.pacto.bundle import CONTRACT_NAME, contract_file_of, is_packed
+from restcompat.pacto.model import Contract
+
+SNAPSHOT_SUFFIX = ".pacto.json"
+
+
+class Pacto:
+    settings = ("pacto",)
+
+    def rules(self) -> Sequence[Rule]:
+        from restcompat.json_schema import rules as schema_rules
+        from restcompat.openapi import rules as openapi_rules
+        from restcompat.pacto import rules
+
+        return rules_in(rules, openapi_rules, schema_rules)
+
+    def detect(self, operand: File) -> bool:
+        if operand.is_folder():
+            return (operand / CONTRACT_NAME).is_file() or bool(_snapshots_in(operand))
+        if operand.name == CONTRACT_NAME or operand.has_suffix(SNAPSHOT_SUFFIX) or is_packed(operand):
+            return True
+        return _has_top_key(operand, "pactoVersion", "pactoSnapshot")
+
+    def discover(self, root: File, files: Sequence[File]) -> Mapping[str, Mapping[str, Any]]:
+        targets: dict[str, Mapping[str, Any]] = {}
+        for bundle in (file.parent for file in files if file.name == CONTRACT_NAME):
+            path = bundle.relative_to(root)
+            name = "service" if bundle == root else re.sub(r"[^A-Za-z0-9_]+", "-", path).strip("-")
+            # Beside the bundle, because packing it takes every file inside.
+            targets[name] = {"pacto": path, "canonical": "api" if bundle == root else f"{path}-api"}
+        return targets
+
+    def target_for(self, root: File, argument: str) -> Mapping[str, Mapping[str, Any]]:
+        named = root / argument
+        return self.discover(root, [file for file in (named, named / CONTRACT_NAME) if file.is_file()])
+
+    def load(self, operand: File) -> Contract:
+        if operand.is_folder() and not (operand / CONTRACT_NAME).exists() and (snapshots := _snapshots_in(operand)):
+            if len(snapshots) > 1:
+                raise operand.error("holds several Pacto snapshots; name the one to compare")
+            return _stored_contract(snapshots[0])
+        if operand.is_file() and _is_snapshot(operand):
+            return _stored_contract(operand)
+        return _bundle_contract(operand)
+
+    def generate(self, target: Target) -> Contract:
+        return _bundle_contract(target.path("pacto"))._replace(snapshot_name=target.name + SNAPSHOT_SUFFIX)
+
+    def render(self, contract: Contract) -> Mapping[str, bytes]:
+        from restcompat.pacto.snapshot import render_snapshot
+
+        return {contract.snapshot_name: render_snapshot(contract.service)} if contract.service else {}
+
+    def stored(self, target: Target, folder: File) -> Sequence[File]:
+        snapshot = folder / (target.name + SNAPSHOT_SUFFIX)
+        return [snapshot] if snapshot.is_file() else []
+
+    def load_canonical(self, target: Target, folder: File) -> Contract:
+        stored = self.stored(target, folder)
+        return _stored_contract(stored[0]) if stored else Contract(str(folder), None)
+
+    def compare(self, old: Contract, new: Contract) -> Iterable[Finding]:
+        from restcompat.pacto.comparison import compare
+
+        return compare(old.service, new.service)
+
+
+def _bundle_contract(source: File) -> Contract:
+    from restcompat.pacto.validation import valid_service
+
+    service = valid_service(contract_file_of(source))
+    return Contract(str(source), service, service.notes)
+
+
+def _stored_contract(snapshot: File) -> Contract:
+    from restcompat.pacto.snapshot import read_snapshot
+
+    return Contract(str(snapshot), read_snapshot(snapshot))
+
+
+def _snapshots_in(folder: File) -> list[File]:
+    return [child for child in folder.children() if child.has_suffix(SNAPSHOT_SUFFIX)]
+
+
+def _is_snapshot(file: File) -> bool:
+    return file.has_suffix(SNAPSHOT_SUFFIX) or _has_top_key(file, "pactoSnapshot")
+
+
+def _has_top_key(file: File, *keys: str) -> bool:
+    try:
+        text = read_text(file)
+    except RestcompatError:
+        return False
+    if not any(key in text for key in keys):
+        return False
+    try:
+        value = parse_json_or_yaml(text, file).value
+    except RestcompatError:
+        return True  # `load` will say what is wrong with it.
+    return isinstance(value, dict) and any(key in value for key in keys)
+
+
+LANGUAGE = Pacto()

@@ -1,0 +1,85 @@
+"""The canonical form of a bundle: one JSON file that holds the contract and all that it names."""
+
+import json
+from operator import itemgetter
+from typing import Any
+
+from restcompat.core.location import Position
+from restcompat.files.document import Node
+from restcompat.files.json_reader import read_json
+from restcompat.files.limits import MAX_NESTING
+from restcompat.files.tree import File
+from restcompat.openapi.description import Description
+from restcompat.openapi.reader import describe
+from restcompat.pacto.configuration import configuration_from
+from restcompat.pacto.consistency import cross_field_faults
+from restcompat.pacto.fields import document_at
+from restcompat.pacto.model import MAIN, Api, Content, Protobuf, Service, Unjudged
+from restcompat.pacto.normal_form import normal_form
+from restcompat.pacto.structure import structural_faults
+from restcompat.pacto.validation import errors_among, invalid_contract
+
+_FORMAT = 1
+# The levels that a snapshot puts around the files that it holds.
+_OWN_NESTING = 10
+
+
+def snapshot_of(service: Service) -> dict[str, Any]:
+    contract = dict(service.manifest.value)
+    contract["interfaces"] = sorted(contract["interfaces"], key=itemgetter("name"))
+    if "dependencies" in contract:
+        contract["dependencies"] = sorted(contract["dependencies"], key=itemgetter("ref", "compatibility", "required"))
+    snapshot = {
+        "pactoSnapshot": _FORMAT,
+        "contract": contract,
+        "interfaces": {name: _api_snapshot(api) for name, api in service.apis.items()},
+    }
+    if service.configuration:
+        snapshot["configuration"] = {"components": service.configuration.value["components"]}
+    return snapshot
+
+
+def render_snapshot(service: Service) -> bytes:
+    text = json.dumps(snapshot_of(service), indent=2, sort_keys=True, ensure_ascii=False)
+    return f"{text}\n".encode(errors="backslashreplace")
+
+
+def read_snapshot(file: File) -> Service:
+    root = read_json(file, max_nesting=MAX_NESTING + _OWN_NESTING).root
+    if root.require("pactoSnapshot").integer() != _FORMAT:
+        raise root.child("pactoSnapshot").error("was written by a later restcompat; upgrade to read it")
+    root.allow_only(("pactoSnapshot", "contract", "interfaces", "configuration"))
+    contract = document_at(root.require("contract")).root
+    if errors := structural_faults(contract) or errors_among(cross_field_faults(contract)):
+        raise invalid_contract(errors)
+    described = [interface["name"] for interface in contract.value["interfaces"] if "contract" in interface]
+    stored = root.require("interfaces")
+    stored.allow_only(described)
+    return Service(
+        normal_form(contract),
+        {name: _read_api(stored.require(name)) for name in described},
+        configuration_from(root.require("configuration")) if "configuration" in contract.value else None,
+    )
+
+
+def _api_snapshot(api: Api) -> dict[str, Any]:
+    if isinstance(api, Description):
+        return {"openapi": api.value}
+    kind = "protobuf" if isinstance(api, Protobuf) else "files"
+    return {kind: {name: content.value for name, content in api.files.items()}}
+
+
+def _read_api(stored: Node) -> Api:
+    if openapi := stored.get("openapi"):
+        return describe(document_at(openapi), boundary=stored.document.file)
+    if protobuf := stored.get("protobuf"):
+        for source in protobuf.entries().values():
+            for line in source.items():
+                line.text()
+        return Protobuf(_contents(protobuf))
+    return Unjudged(_contents(stored.require("files")))
+
+
+def _contents(files: Node) -> dict[str, Content]:
+    files.require(MAIN)
+    return {name: Content(node.value, Position(node.file, node.line)) for name, node in files.entries().items()}

@@ -1,0 +1,127 @@
+"""Layer 1 of validation: the keys, types and values that `pacto-1.0.schema.json` allows.
+
+The schema is walked here because importing a general validator would double the time of a whole `check`, and its
+messages would name neither line nor cause. A test holds the two to the same verdicts.
+"""
+
+import json
+import os
+import re
+from collections.abc import Iterator
+from functools import cache
+from typing import Any
+
+from restcompat.core.errors import unknown
+from restcompat.core.finding import Finding
+from restcompat.core.values import quoted
+from restcompat.files.document import Node
+from restcompat.files.text import read_text
+from restcompat.pacto import codes
+from restcompat.pacto.fields import fault, field_at, field_path, items_of
+
+Schema = dict[str, Any]
+
+_TYPES: dict[str, tuple[type, str]] = {
+    "object": (dict, "a mapping"),
+    "array": (list, "a list"),
+    "string": (str, "text"),
+    "integer": (int, "a whole number"),
+    "boolean": (bool, "true or false"),
+}
+
+
+@cache
+def contract_schema() -> Schema:
+    with open(os.path.join(os.path.dirname(__file__), "pacto-1.0.schema.json"), "rb") as stream:
+        schema: Schema = json.load(stream)
+    return schema
+
+
+def structural_faults(contract: Node) -> list[Finding]:
+    """One fault for each field. A fault that has a code of its own gets that code."""
+    named = list(_named_faults(contract))
+    explained = {finding.subject for finding in named}
+    return [finding for finding in _violations(contract, contract_schema()) if finding.subject not in explained] + named
+
+
+def _violations(node: Node, schema: Schema) -> Iterator[Finding]:
+    if problem := _wrong_type(node, schema["type"]) or _wrong_value(node, schema):
+        yield fault(codes.SCHEMA_VIOLATION, node, problem=problem)
+    elif "items" in schema:
+        for item in node.items():
+            yield from _violations(item, schema["items"])
+    elif "properties" in schema:
+        yield from _key_violations(node, schema)
+
+
+def _key_violations(node: Node, schema: Schema) -> Iterator[Finding]:
+    for key in schema.get("required", ()):
+        if key not in node.value:
+            yield fault(codes.SCHEMA_VIOLATION, node, key, problem=f'{_name(node)} needs the key "{key}"')
+    for key, child in node.entries().items():
+        if key in schema["properties"]:
+            yield from _violations(child, schema["properties"][key])
+        else:
+            yield fault(codes.SCHEMA_VIOLATION, child, problem=unknown("key", key, schema["properties"]))
+
+
+def _wrong_type(node: Node, type_name: str) -> str | None:
+    wanted, in_words = _TYPES[type_name]
+    found = type(node.value)
+    if found is wanted or (wanted is int and found is float and node.value.is_integer()):
+        return None
+    if wanted is str and found in (int, float, bool):
+        written = _as_written(node)
+        return (
+            f"{_name(node)} must be a string, but without quotes YAML reads {written} as the "
+            f'{"boolean" if found is bool else "number"} {quoted(node.value)}; write "{written}"'
+        )
+    needless_quotes = found is str and re.fullmatch("[0-9]+" if wanted is int else "true|false", node.value)
+    return node.mismatch(in_words, "; remove the quotes" if needless_quotes and wanted in (int, bool) else "").message
+
+
+def _as_written(node: Node) -> str:
+    """The scalar as it stands in the file: the parser has already turned 1.10 into 1.1."""
+    line = read_text(node.document.file).split("\n")[(node.line or 1) - 1]
+    written = re.search(rf"""\b{node.steps[-1]}["']?\s*:\s*([\w.+-]+)""", line)
+    return written[1] if written else quoted(node.value)
+
+
+def _wrong_value(node: Node, schema: Schema) -> str | None:
+    value = node.value
+    if "enum" in schema and value not in schema["enum"]:
+        return unknown(str(node.steps[-1]), value, schema["enum"])
+    if "pattern" in schema and not re.fullmatch(schema["pattern"], value):
+        return f"{_name(node)} is {quoted(value)}, but must match {schema['pattern']}"
+    if ("minLength" in schema or "minItems" in schema) and not value:
+        return f"{_name(node)} must not be empty"
+    if "minimum" in schema and value < schema["minimum"]:
+        return f"{_name(node)} must be at least {schema['minimum']}, but is {quoted(value)}"
+    if "maximum" in schema and value > schema["maximum"]:
+        return f"{_name(node)} must be at most {schema['maximum']}, but is {quoted(value)}"
+    return None
+
+
+def _name(node: Node) -> str:
+    return f'"{field_path(node.steps)}"' if node.steps else "the contract"
+
+
+def _named_faults(contract: Node) -> Iterator[Finding]:
+    """The schema's conditions. Nothing here may take the shape of the contract for granted."""
+    for interface in _mappings_in(contract, "interfaces"):
+        kind = interface.value.get("type")
+        if kind in ("http", "grpc") and interface.value.get("port") is None:
+            yield fault(codes.PORT_REQUIRED, interface, "port", type=kind)
+        if kind in ("grpc", "event") and interface.value.get("contract") in (None, ""):
+            yield fault(codes.CONTRACT_REQUIRED, interface, "contract", type=kind)
+    for dependency in _mappings_in(contract, "dependencies"):
+        if dependency.value.get("compatibility") == "":
+            yield fault(codes.EMPTY_COMPATIBILITY, dependency.child("compatibility"))
+    state = field_at(contract, "runtime.state.type")
+    durability = field_at(contract, "runtime.state.persistence.durability")
+    if state and durability and (state.value, durability.value) == ("stateless", "persistent"):
+        yield fault(codes.STATELESS_PERSISTENT_CONFLICT, durability)
+
+
+def _mappings_in(contract: Node, key: str) -> list[Node]:
+    return [item for item in items_of(contract, key) if isinstance(item.value, dict)]

@@ -1,0 +1,55 @@
+"""The report of `pacto validate`, and its own JSON."""
+
+import json
+
+from restcompat.core.deep_stack import with_deep_stack
+from restcompat.core.errors import RestcompatError
+from restcompat.core.finding import Finding
+from restcompat.core.levels import Impact
+from restcompat.core.report import Report, TargetResult
+from restcompat.files.disk import on_disk
+from restcompat.files.tree import File
+from restcompat.pacto import codes
+from restcompat.pacto.bundle import contract_file_of
+from restcompat.pacto.references import SCHEME
+from restcompat.pacto.validation import as_error, errors_among, validate
+
+
+def validate_source(source: str, *, fail_on_risky: bool) -> Report:
+    contract_file = contract_file_of(_open(source))
+    faults = with_deep_stack(lambda: validate(contract_file)).faults
+    target = TargetResult(source, "pacto", f"Pacto contract {contract_file}", tuple(sorted(faults, key=_place)))
+    return Report(targets=(target,), compares_versions=False, fail_on_risky=fail_on_risky)
+
+
+def as_json(report: Report) -> str:
+    errors = errors_among(report.findings)
+    unreadable = [_entry(codes.PARSE_ERROR.id, "", error) for error in report.errors]
+    summary = {
+        "valid": not errors and not unreadable,
+        "errors": [*unreadable, *map(_fault_entry, errors)],
+        "warnings": [_fault_entry(finding) for finding in report.findings if finding.impact is Impact.RISKY],
+    }
+    return json.dumps(summary, indent=2) + "\n"
+
+
+def _open(source: str) -> File:
+    if not source.startswith(SCHEME):
+        return on_disk(source)
+
+    from restcompat.pacto.oci import pull
+
+    return pull(source)
+
+
+def _place(finding: Finding) -> tuple[str, int]:
+    error = as_error(finding)
+    return error.file or "", error.line or 0
+
+
+def _fault_entry(finding: Finding) -> dict[str, str]:
+    return _entry(finding.rule, finding.subject, as_error(finding))
+
+
+def _entry(code: str, path: str, error: RestcompatError) -> dict[str, str]:
+    return {"code": code, "path": path, "message": str(error)}
