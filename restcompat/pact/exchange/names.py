@@ -27,5 +27,10 @@ def optional_name(kind: str, text: str | None) -> str | None:
 
 def checked_names(kind: str, texts: Iterable[str] | None) -> tuple[str, ...]:
     """The distinct names in a repeated flag, whose values may be lists with commas."""
-    parts = (part for text in texts or () for part in text.split(",") if part.strip())
+    parts = (
+        part
+        for text in ([texts] if isinstance(texts, str) else texts or ())
+        for part in text.split(",")
+        if part.strip()
+    )
     return tuple(dict.fromkeys(checked_name(kind, part) for part in parts))

@@ -70,6 +70,8 @@ def pact_query(
     """A query from the values of the flags. A selector is a JSON object or a list of them, as text or parsed."""
     if provider is None:
         raise RestcompatError("name pact files or folders, or give --provider NAME to fetch that provider's pacts")
+    if isinstance(selectors, str | Mapping):
+        selectors = [selectors]
     query = PactQuery(
         checked_name("provider's name", provider),
         (

@@ -13,6 +13,7 @@ from restcompat.pact.store.pact_rows import Label, PactRow, newest_pacts, pact_o
 _LOCK_WAIT_SECONDS = 2
 _MOST_REMEMBERED = 10_000
 _SECOND = 1_000_000_000
+_Stamp = tuple[int, int, int]
 
 
 class PactAddress(NamedTuple):
@@ -30,15 +31,15 @@ class PactFinder:
 
     def __init__(self, store: File) -> None:
         self._store = store
-        self._stamp: tuple[int, int, int] | None = None
-        self._found: dict[PactAddress, PactRow] = {}
+        self._memory: tuple[_Stamp | None, dict[PactAddress, PactRow]] = None, {}
+
+    def remembered(self, address: PactAddress) -> PactRow | None:
+        """What `find` gave before, if the store has not changed since. It costs one `stat`, and never waits."""
+        return self._still_true().get(address)
 
     def find(self, address: PactAddress) -> PactRow:
-        """Costs one `stat` while the store is unchanged. Raises `RestcompatError`, which says what is missing."""
-        stamp = self._settled_stamp()
-        if stamp is None or stamp != self._stamp or len(self._found) > _MOST_REMEMBERED:
-            self._stamp, self._found = stamp, {}
-        found = self._found
+        """Raises `RestcompatError`, which says what is missing."""
+        found = self._still_true()
         if address not in found:
             with reading(self._store, wait=_LOCK_WAIT_SECONDS) as database:
                 found[address] = _look_up(database, address)
@@ -49,7 +50,14 @@ class PactFinder:
         with reading(self._store, wait=_LOCK_WAIT_SECONDS) as database:
             return pact.file(database)
 
-    def _settled_stamp(self) -> tuple[int, int, int] | None:
+    def _still_true(self) -> dict[PactAddress, PactRow]:
+        stamp, (known_stamp, found) = self._settled_stamp(), self._memory
+        if stamp is None or stamp != known_stamp or len(found) > _MOST_REMEMBERED:
+            found = {}
+            self._memory = stamp, found
+        return found
+
+    def _settled_stamp(self) -> _Stamp | None:
         """None while another write could fall within the same tick of the file system's clock."""
         try:
             status = os.stat(self._store.path)

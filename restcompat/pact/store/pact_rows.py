@@ -29,7 +29,7 @@ def stored_file(database: Database, content: str, label: str) -> File:
 
 
 def find_pacts(database: Database, source: str, condition: str, *values: object) -> list[PactRow]:
-    """`source` joins the table `pacts` to what `condition` needs. CROSS JOIN fixes the order that SQLite searches in."""
+    """`source` joins `pacts` to what `condition` needs. CROSS JOIN fixes the order in which SQLite searches."""
     query = f"""
         SELECT consumer.name, versions.number, provider.name, pacts.content, pacts.digest, pacts.published_at
         FROM {source}

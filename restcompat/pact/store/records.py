@@ -8,12 +8,12 @@ from typing import Any
 
 from restcompat.core.errors import RestcompatError, did_you_mean
 from restcompat.pact.contract.model import Pact
+from restcompat.pact.exchange.digests import digest_of, pact_digest
 from restcompat.pact.exchange.names import checked_name
 from restcompat.pact.exchange.protocol import Build, Deployment, Environment, SelfVerification, Verification
 from restcompat.pact.store import catalogue
 from restcompat.pact.store.catalogue import Application
 from restcompat.pact.store.database import Database, timestamp
-from restcompat.pact.store.digests import digest_of, pact_digest
 from restcompat.pact.store.pact_rows import pact_of_version
 
 _MAIN_BRANCHES = ("main", "master", "develop")

@@ -1,0 +1,101 @@
+"""`restcompat pact publish`."""
+
+from typing import Annotated
+
+import typer
+
+from restcompat.cli.console import print_lines
+from restcompat.cli.pact import options
+from restcompat.core.errors import RestcompatError
+
+
+def command(
+    pacts: Annotated[list[str] | None, typer.Argument(metavar="[PACT]...", help="Pact files or folders.")] = None,
+    consumer_app_version: Annotated[
+        str | None, typer.Option("--consumer-app-version", "-a", metavar="VERSION", help="The consumer's version.")
+    ] = None,
+    spec: Annotated[
+        str | None, typer.Option("--spec", metavar="FILE", help="Publish this OpenAPI document, not pacts.")
+    ] = None,
+    provider: options.ProviderOption = None,
+    provider_app_version: options.ProviderVersionOption = None,
+    verification_success: Annotated[
+        bool | None,
+        typer.Option(
+            "--verification-success/--no-verification-success",
+            help="Whether the provider passed its own tests against the document.",
+        ),
+    ] = None,
+    verification_exit_code: Annotated[
+        int | None, typer.Option("--verification-exit-code", metavar="N", help="The same, as those tests' exit status.")
+    ] = None,
+    verification_results: Annotated[
+        str | None, typer.Option("--verification-results", metavar="FILE", help="Attach those tests' report.")
+    ] = None,
+    content_type: Annotated[
+        str | None,
+        typer.Option("--verification-results-content-type", metavar="TYPE", help="Default: from the report's suffix."),
+    ] = None,
+    verifier: Annotated[str | None, typer.Option("--verifier", metavar="NAME", help="The tool that ran them.")] = None,
+    verifier_version: Annotated[
+        str | None, typer.Option("--verifier-version", metavar="VERSION", help="That tool's version.")
+    ] = None,
+    branch: Annotated[str | None, typer.Option("--branch", metavar="BRANCH", help="The version's branch.")] = None,
+    tags: Annotated[
+        list[str] | None, typer.Option("--tag", "-t", metavar="TAG", help="A tag for the version. Repeatable.")
+    ] = None,
+    build_url: options.BuildUrlOption = None,
+    store: options.StoreOption = None,
+    broker_base_url: options.BrokerBaseUrlOption = None,
+    broker_token: options.BrokerTokenOption = None,
+    broker_username: options.BrokerUsernameOption = None,
+    broker_password: options.BrokerPasswordOption = None,
+) -> None:
+    """Publish a consumer's pacts, or a provider's OpenAPI document, under a version.
+
+    \b
+    Examples:
+      restcompat pact publish pacts --consumer-app-version 1.4.0 --branch main
+      restcompat pact publish --spec openapi.yaml --provider orders \\
+          --provider-app-version 2.0.0 --verification-success
+    """
+    from restcompat.files.disk import on_disk
+    from restcompat.pact.connect import connect
+    from restcompat.pact.exchange.names import checked_name, optional_name
+    from restcompat.pact.exchange.protocol import SelfVerification, checked_build
+    from restcompat.pact.exchange.publishing import pacts_to_publish, report_type, spec_to_publish
+
+    exchange = connect(store, broker_base_url, broker_token, broker_username, broker_password)
+    if spec is None:
+        about_tests = (verification_success, verification_exit_code, verification_results, content_type, verifier)
+        if not pacts:
+            raise RestcompatError("name the pact files or folders to publish, or give --spec FILE")
+        if any(value is not None for value in (provider, provider_app_version, *about_tests, verifier_version)):
+            raise RestcompatError("the --provider… and --verif… flags go with --spec FILE, not with pacts")
+        build = checked_build("--consumer-app-version", consumer_app_version, branch, tags, build_url)
+        print_lines(*exchange.publish_pacts(pacts_to_publish(map(on_disk, pacts)), build))
+        return
+    if pacts or consumer_app_version is not None:
+        raise RestcompatError("publish either pacts with --consumer-app-version, or --spec with --provider-app-version")
+    if provider is None:
+        raise RestcompatError("--spec needs --provider NAME, spelled as in the consumers' pacts")
+    build = checked_build("--provider-app-version", provider_app_version, branch, tags, build_url)
+    report = None if verification_results is None else on_disk(verification_results)
+    tests = SelfVerification(
+        _tests_passed(verification_success, verification_exit_code),
+        report.read_bytes() if report else None,
+        optional_name("content type", content_type) or (report_type(report) if report else None),
+        optional_name("verifier", verifier),
+        optional_name("verifier's version", verifier_version),
+    )
+    name = checked_name("provider's name", provider)
+    print_lines(*exchange.publish_spec(name, spec_to_publish(on_disk(spec)), tests, build))
+
+
+def _tests_passed(success: bool | None, exit_code: int | None) -> bool:
+    if (success is None) == (exit_code is None):
+        raise RestcompatError(
+            "say how the provider's own tests against this document went, with one of --verification-success, "
+            "--no-verification-success and --verification-exit-code N"
+        )
+    return exit_code == 0 if success is None else success

@@ -1,0 +1,43 @@
+"""`restcompat pact record-deployment`."""
+
+from typing import Annotated
+
+import typer
+
+from restcompat.cli.console import print_lines
+from restcompat.cli.pact import options
+
+
+def command(
+    pacticipant: Annotated[str, typer.Option("--pacticipant", "-a", metavar="NAME", help="The application.")],
+    version: Annotated[str, typer.Option("--version", "-e", metavar="VERSION", help="The version that was deployed.")],
+    environment: Annotated[str, typer.Option("--environment", metavar="NAME", help="Where it was deployed.")],
+    application_instance: Annotated[
+        str | None,
+        typer.Option("--application-instance", metavar="NAME", help="Tells apart copies that run side by side there."),
+    ] = None,
+    store: options.StoreOption = None,
+    broker_base_url: options.BrokerBaseUrlOption = None,
+    broker_token: options.BrokerTokenOption = None,
+    broker_username: options.BrokerUsernameOption = None,
+    broker_password: options.BrokerPasswordOption = None,
+) -> None:
+    """Record that a version now runs in an environment, in place of the one before.
+
+    \b
+    Example:
+      restcompat pact record-deployment --pacticipant orders --version 2.0.0 --environment production
+    """
+    from restcompat.pact.connect import connect
+    from restcompat.pact.exchange.names import checked_name, optional_name
+    from restcompat.pact.exchange.protocol import Deployment
+
+    deployment = Deployment(
+        checked_name("application's name", pacticipant),
+        checked_name("version", version),
+        checked_name("environment", environment),
+        optional_name("application instance", application_instance),
+    )
+    connect(store, broker_base_url, broker_token, broker_username, broker_password).record_deployment(deployment)
+    place = deployment.environment + (f" (instance {deployment.instance})" if deployment.instance else "")
+    print_lines(f"Recorded the deployment of {deployment.application} {deployment.version} to {place}.")

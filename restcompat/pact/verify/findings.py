@@ -1,0 +1,60 @@
+"""From the verifier's results and our own problems to findings."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from restcompat.core.finding import Finding
+from restcompat.core.location import Location
+from restcompat.pact.contract.model import HttpInteraction, Interaction
+from restcompat.pact.verify import rules
+from restcompat.pact.verify.hooks import StepFailedError
+
+_LONGEST_CAUSE = 500
+_MISMATCHES = {
+    "StatusMismatch": (rules.STATUS_MISMATCHED, ".response.status"),
+    "HeaderMismatch": (rules.HEADER_MISMATCHED, ".response.headers"),
+    "MetadataMismatch": (rules.METADATA_MISMATCHED, ".metadata"),
+}
+
+
+def case_names(interactions: Sequence[Interaction]) -> list[str]:
+    """A distinct name for each: its description, its states, and a number if that is not enough."""
+    seen: Counter[str] = Counter()
+    names = []
+    for interaction in interactions:
+        states = " and ".join(state.name for state in interaction.states if state.name)
+        name = (interaction.description or "an interaction") + (f", given {states}" if states else "")
+        seen[name] += 1
+        names.append(name if seen[name] == 1 else f"{name} ({seen[name]})")
+    return names
+
+
+def mismatches_in(result: Mapping[str, Any], interaction: Interaction) -> list[StepFailedError]:
+    """At least one, unless the verifier says that the interaction passed."""
+    if result.get("result") == "OK":
+        return []
+    failure = result.get("mismatch") or {}
+    found = [_mismatch(mismatch, interaction) for mismatch in failure.get("mismatches", ())]
+    # The verifier's order changes from run to run. A wrong status comes first, as it explains the rest.
+    found.sort(key=lambda problem: (problem.rule is not rules.STATUS_MISMATCHED, problem.place, str(problem)))
+    return found or [StepFailedError(rules.INTERACTION_UNVERIFIED, failure.get("message") or "no reason was given")]
+
+
+def findings_for(interaction: Interaction, case: str, problems: Iterable[StepFailedError]) -> Iterator[Finding]:
+    subject = f"[root].{interaction.node.steps[0]}[{interaction.position}]"
+    request = interaction.request if isinstance(interaction, HttpInteraction) else None
+    used_by = (f"{request.method} {request.path}",) if request else ()
+    for problem in problems:
+        cause = " ".join(str(problem).splitlines())
+        cause = cause if len(cause) <= _LONGEST_CAUSE else cause[: _LONGEST_CAUSE - 1] + "…"
+        finding = problem.rule.at(Location(subject + problem.place, interaction.node), part=problem.part, cause=cause)
+        yield replace(finding, case=case, used_by=used_by)
+
+
+def _mismatch(mismatch: Mapping[str, Any], interaction: Interaction) -> StepFailedError:
+    body = ".response.body" if isinstance(interaction, HttpInteraction) else ".contents"
+    rule, place = _MISMATCHES.get(mismatch.get("type", ""), (rules.BODY_MISMATCHED, body))
+    inner = f".{mismatch['key']}" if mismatch.get("key") else str(mismatch.get("path") or "").removeprefix("$")
+    return StepFailedError(rule, str(mismatch.get("mismatch", "")), place=place + inner)

@@ -1,0 +1,131 @@
+"""Sending requests to the provider, exactly as they are given."""
+
+import http.client
+import ssl
+import time
+from base64 import b64encode
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import closing
+from functools import cached_property
+from urllib.parse import SplitResult, quote, unquote, urlsplit
+from wsgiref.headers import Headers
+
+from restcompat.core.errors import RestcompatError
+from restcompat.files.limits import MAX_FILE_BYTES
+from restcompat.pact.verify import rules
+from restcompat.pact.verify.hooks import ProviderDownError, StepFailedError
+from restcompat.pact.verify.values import ProviderRequest, ProviderResponse
+
+_MOST_SILENCES_IN_A_ROW = 3
+_CHUNK_BYTES = 1 << 16
+_URL_CHARACTERS = "%/?:@!$&'()*+,;=[]"
+# These describe one connection, and each of ours sets its own.
+_CONNECTION_HEADERS = frozenset(["connection", "content-length", "keep-alive", "transfer-encoding"])
+
+
+def end_to_end(headers: Iterable[tuple[str, str]]) -> list[tuple[str, str]]:
+    return [(name, value) for name, value in headers if name.lower() not in _CONNECTION_HEADERS]
+
+
+class Endpoint:
+    """An HTTP server below a base URL. No proxy is used, and no redirect is followed."""
+
+    def __init__(self, role: str, url: str, timeout: float) -> None:
+        self.url = _parsed(role, url)
+        self._title = f"{role} {self.url.scheme}://{self.url.netloc.rpartition('@')[2]}{self.url.path}"
+        self._timeout = timeout
+        self._answered = False
+        self._silences = 0
+
+    def shares_origin_with(self, other: "Endpoint") -> bool:
+        return all(getattr(self.url, part) == getattr(other.url, part) for part in ("scheme", "hostname", "port"))
+
+    def send(self, request: ProviderRequest) -> ProviderResponse:
+        # A connection each: a kept one may be closed just as a request goes out, and requests can't be repeated.
+        with closing(self._connected()) as connection:
+            try:
+                response = self._exchange(connection, request)
+            except (OSError, http.client.HTTPException) as error:
+                raise self._silence(error) from None
+        self._answered, self._silences = True, 0
+        return response
+
+    def refuse_if_never_answered(self) -> None:
+        if self._silences and not self._answered:
+            raise ProviderDownError(f"{self._title} takes connections, but answered no request; is it the right port?")
+
+    def _connected(self) -> http.client.HTTPConnection:
+        host, port = self.url.hostname or "", self.url.port
+        try:
+            connection = (
+                http.client.HTTPSConnection(host, port or 443, timeout=self._timeout, context=self._tls)
+                if self.url.scheme == "https"
+                else http.client.HTTPConnection(host, port or 80, timeout=self._timeout)
+            )
+            connection.connect()
+        except (OSError, UnicodeError, http.client.InvalidURL) as error:
+            untrusted = isinstance(error, ssl.SSLCertVerificationError)
+            cure = "SSL_CERT_FILE names a certificate to trust" if untrusted else "start it, or check the address"
+            cause = getattr(error, "strerror", None) or error
+            raise ProviderDownError(f"cannot connect to {self._title}: {cause}; {cure}") from None
+        return connection
+
+    @cached_property
+    def _tls(self) -> ssl.SSLContext:
+        return ssl.create_default_context()
+
+    def _exchange(self, connection: http.client.HTTPConnection, request: ProviderRequest) -> ProviderResponse:
+        path = self.url.path.rstrip("/") + request.path if request.path else self.url.path or "/"
+        query = "&".join(part for part in (self.url.query, request.query) if part)
+        target = quote(f"{path}?{query}" if query else path, safe=_URL_CHARACTERS)
+        connection.putrequest(request.method, target, "host" in request.headers, "accept-encoding" in request.headers)
+        for name, value in end_to_end(request.headers.items()):
+            connection.putheader(name, value)
+        if self.url.username and "authorization" not in request.headers:
+            login = unquote(f"{self.url.username}:{self.url.password or ''}")
+            connection.putheader("Authorization", f"Basic {b64encode(login.encode()).decode()}")
+        if request.body or request.method in ("POST", "PUT", "PATCH"):
+            connection.putheader("Content-Length", str(len(request.body)))
+        connection.endheaders(request.body)
+        with connection.getresponse() as response:
+            return ProviderResponse(response.status, Headers(response.getheaders()), b"".join(self._chunks(response)))
+
+    def _chunks(self, response: http.client.HTTPResponse) -> Iterator[bytes]:
+        size, deadline = 0, time.monotonic() + self._timeout
+        while chunk := response.read1(_CHUNK_BYTES):
+            size += len(chunk)
+            if size > MAX_FILE_BYTES:
+                raise http.client.HTTPException(f"its body is over the limit of {MAX_FILE_BYTES >> 20} MiB")
+            if time.monotonic() > deadline:
+                raise TimeoutError
+            yield chunk
+        if response.length:
+            raise http.client.HTTPException("its body is shorter than its Content-Length")
+
+    def _silence(self, error: Exception) -> Exception:
+        late = isinstance(error, TimeoutError)
+        cause = f"did not answer within {self._timeout:g} s" if late else f"gave no whole answer: {error}"
+        self._silences += 1
+        if self._silences >= _MOST_SILENCES_IN_A_ROW:
+            return ProviderDownError(f"{self._title} seems to be down: {self._silences} times in a row it {cause}")
+        return StepFailedError(rules.REQUEST_UNANSWERED, cause)
+
+
+def checked_headers(headers: Mapping[str, str]) -> Mapping[str, str]:
+    """Values are often secrets, so no message shows one."""
+    for name, value in headers.items():
+        if not (name.isascii() and name.replace("-", "").replace("_", "").isalnum()):
+            raise RestcompatError("a header's name may hold only letters, digits, - and _")
+        if not (isinstance(value, str) and value.isascii() and value.isprintable()):
+            raise RestcompatError(f"the value of the header {name} must be printable ASCII text on one line")
+    return headers
+
+
+def _parsed(role: str, url: str) -> SplitResult:
+    try:
+        parts = urlsplit(url.strip())
+        if parts.scheme in ("http", "https") and parts.hostname and parts.port != 0:
+            return parts
+    except ValueError:
+        pass
+    raise RestcompatError(f"the address of {role} must look like http://localhost:8000")

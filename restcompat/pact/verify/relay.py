@@ -1,0 +1,93 @@
+"""The endpoint on loopback that the official verifier takes for the provider and its state URL."""
+
+import json
+import secrets
+from collections.abc import Callable
+from http.server import BaseHTTPRequestHandler
+from socketserver import TCPServer
+from typing import Any
+from wsgiref.headers import Headers
+
+from restcompat.pact.verify.conductor import Conductor
+from restcompat.pact.verify.provider import end_to_end
+from restcompat.pact.verify.values import ProviderRequest, ProviderResponse
+
+_HOST = "127.0.0.1"
+
+
+class Relay(TCPServer):
+    """Serves on the caller's thread, so that handlers can use a test's fixtures and database connections."""
+
+    timeout = 0.01
+
+    def __init__(self, conductor: Conductor) -> None:
+        super().__init__((_HOST, 0), _Handler)
+        self._conductor = conductor
+        # Requests leave here with the user's credentials, so other processes must not be able to send any.
+        self._secret = secrets.token_hex(16)
+        self.failure: BaseException | None = None
+
+    @property
+    def addresses(self) -> dict[str, Any]:
+        paths = {role: f"/{self._secret}/{role}" for role in ("state", "http", "message")}
+        return {"host": _HOST, "port": self.server_address[1], **paths}
+
+    def serve_while(self, running: Callable[[], bool]) -> None:
+        while running():
+            self.handle_request()
+        if self.failure:
+            raise self.failure
+
+    def answer(self, request: ProviderRequest) -> ProviderResponse:
+        _, secret, role, path, *_ = *request.path.split("/", 3), "", "", ""
+        if not secrets.compare_digest(secret.encode(), self._secret.encode()):
+            return ProviderResponse(404)
+        # After a failure the verifier is run dry rather than killed, so that it stops its plugins.
+        if self.failure is None:
+            try:
+                return self._dispatch(role, f"/{path}", request)
+            except Exception as error:
+                self.failure = error
+        return ProviderResponse(400)
+
+    def _dispatch(self, role: str, path: str, request: ProviderRequest) -> ProviderResponse:
+        if role == "http":
+            request.path = path
+            return self._conductor.relay_request(request)
+        if role == "message":
+            return self._conductor.relay_message(json.loads(request.body))
+        values = self._conductor.begin(int(json.loads(request.body)["state"]))
+        # The verifier would retry a 500 for two minutes.
+        if values is None:
+            return ProviderResponse(400)
+        body = json.dumps(values, default=str).encode()
+        return ProviderResponse(200, Headers([("Content-Type", "application/json")]), body)
+
+
+class _Handler(BaseHTTPRequestHandler):
+    server: Relay
+    protocol_version = "HTTP/1.1"
+    timeout = 10
+    wbufsize = -1
+
+    def __getattr__(self, name: str) -> Callable[[], None]:
+        if not name.startswith("do_"):
+            raise AttributeError(name)
+        return self._relay
+
+    def _relay(self) -> None:
+        path, _, query = self.path.partition("?")
+        body = self.rfile.read(int(self.headers.get("Content-Length", 0)))
+        headers = Headers(end_to_end(self.headers.items()))
+        response = self.server.answer(ProviderRequest(self.command, path, query, headers, body))
+        self.send_response_only(response.status)
+        for name, value in end_to_end(response.headers.items()):
+            self.send_header(name, " ".join(value.splitlines()) if "\n" in value else value)
+        declared = response.headers["Content-Length"] if self.command == "HEAD" else None
+        self.send_header("Content-Length", declared or str(len(response.body)))
+        self.send_header("Connection", "close")
+        self.end_headers()
+        self.wfile.write(response.body)
+
+    def log_message(self, format: str, *args: Any) -> None:
+        """The report says what happened."""
