@@ -79,7 +79,7 @@ class Pacto:
 
 
 def _bundle_contract(source: File) -> Contract:
-    from restcompat.pacto.validation import valid_service
+    from restcompat.pacto.validation.layers import valid_service
 
     service = valid_service(contract_file_of(source))
     return Contract(str(source), service, service.notes)

@@ -6,7 +6,7 @@ from typing import Any
 from restcompat.files.document import Node
 from restcompat.files.relative_paths import portable_path
 from restcompat.pacto.references import SCHEME
-from restcompat.pacto.structure import Schema, contract_schema
+from restcompat.pacto.validation.structure import Schema, contract_schema
 
 _SPELLINGS: dict[str, Callable[[str], str]] = {
     "contract": portable_path,

@@ -386,5 +386,5 @@ UNCLASSIFIED_CHANGE = Rule(
     message="the contract changed in a way that no rule explains: {change}",
     why="Pacto takes a change that its table does not know to be potentially breaking.",
     migrate="Review the change by hand.",
-    example="weight: 1 → weight: 1.0, under metadata",
+    example="bytes: 1e21 → bytes: 1000000000000000000000, under metadata",
 )

@@ -1,6 +1,5 @@
 """The canonical form of a bundle: one JSON file that holds the contract and all that it names."""
 
-import json
 from operator import itemgetter
 from typing import Any
 
@@ -11,13 +10,14 @@ from restcompat.files.limits import MAX_NESTING
 from restcompat.files.tree import File
 from restcompat.openapi.description import Description
 from restcompat.openapi.reader import describe
+from restcompat.openapi.snapshot import render
 from restcompat.pacto.configuration import configuration_from
-from restcompat.pacto.consistency import cross_field_faults
 from restcompat.pacto.fields import document_at
 from restcompat.pacto.model import MAIN, Api, Content, Protobuf, Service, Unjudged
 from restcompat.pacto.normal_form import normal_form
-from restcompat.pacto.structure import structural_faults
-from restcompat.pacto.validation import errors_among, invalid_contract
+from restcompat.pacto.validation.consistency import cross_field_faults
+from restcompat.pacto.validation.layers import errors_among, invalid_contract
+from restcompat.pacto.validation.structure import structural_faults
 
 _FORMAT = 1
 # The levels that a snapshot puts around the files that it holds.
@@ -40,8 +40,7 @@ def snapshot_of(service: Service) -> dict[str, Any]:
 
 
 def render_snapshot(service: Service) -> bytes:
-    text = json.dumps(snapshot_of(service), indent=2, sort_keys=True, ensure_ascii=False)
-    return f"{text}\n".encode(errors="backslashreplace")
+    return render(snapshot_of(service))
 
 
 def read_snapshot(file: File) -> Service:

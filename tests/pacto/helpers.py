@@ -11,7 +11,7 @@ from restcompat.files.memory import folder_in_memory
 from restcompat.pacto import rules
 from restcompat.pacto.language import LANGUAGE
 from restcompat.pacto.snapshot import render_snapshot
-from restcompat.pacto.validation import validate
+from restcompat.pacto.validation.layers import validate
 
 GONE = object()
 """As the value of an edit, deletes the field or the file."""

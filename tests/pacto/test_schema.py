@@ -5,7 +5,7 @@ import pytest
 
 from restcompat.files.document import Document
 from restcompat.files.memory import in_memory
-from restcompat.pacto.structure import contract_schema, structural_faults
+from restcompat.pacto.validation.structure import contract_schema, structural_faults
 from tests.pacto.helpers import CONTRACT, GONE, contract, faults
 
 WORDS = ["", "x", "X y", "1.0", "http", "grpc", "event", "stateless", "job", "ephemeral", "internal"]

@@ -90,7 +90,7 @@ CELLS = [
     ("dependency-ref-changed", f"{STOCK}/ref", P, {}, {"dependencies.0.ref": "example.com/stock:2.1.0"}),
     ("dependency-compatibility-changed", f"{STOCK}/compatibility", P, {}, {"dependencies.0.compatibility": "^3"}),
     ("dependency-required-changed", f"{STOCK}/required", P, {}, {"dependencies.0.required": GONE}),
-    ("unclassified-change", "service", P, {"metadata.tier": 1}, {"metadata.tier": 1.0}),
+    ("unclassified-change", "service", P, {"metadata.tier": 1.0e22}, {"metadata.tier": 10**22}),
 ]
 TESTED_APART = {
     "service-added": "test_a_first_and_a_last_contract",

@@ -2,7 +2,7 @@ import pytest
 
 from restcompat.core.levels import Impact
 from restcompat.core.rule import rules_in
-from restcompat.pacto import codes as declared
+from restcompat.pacto.validation import rules as declared
 from tests.pacto.helpers import GONE, OPENAPI, bundle, codes, faults
 
 STATELESS = {"runtime.state.type": "stateless", "runtime.state.persistence.durability": "ephemeral"}

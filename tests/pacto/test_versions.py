@@ -5,8 +5,8 @@ import pytest
 
 from restcompat.core.errors import RestcompatError
 from restcompat.core.levels import Impact
-from restcompat.pacto.constraints import range_problem
 from restcompat.pacto.references import parse_reference
+from restcompat.pacto.validation.constraints import range_problem
 from tests.pacto.helpers import all_findings
 
 ROUNDS = 2000 * int(os.environ.get("FUZZ_SCALE", 1))

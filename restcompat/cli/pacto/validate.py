@@ -26,7 +26,7 @@ def command(
       restcompat pacto validate service/bundle
       restcompat pacto validate oci://example.com/shop/orders:1.4.0 --format json
     """
-    from restcompat.pacto.validation_report import as_json, validate_source
+    from restcompat.pacto.validation.report import as_json, validate_source
 
     run_and_report(
         lambda: validate_source(source, fail_on_risky=fail_on is FailOn.RISKY),

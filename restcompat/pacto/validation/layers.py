@@ -15,15 +15,15 @@ from restcompat.files.document import Node
 from restcompat.files.text import read_text
 from restcompat.files.tree import File
 from restcompat.files.yaml_reader import read_yaml
-from restcompat.pacto import codes
 from restcompat.pacto.apis import read_api
 from restcompat.pacto.bundle import file_in
 from restcompat.pacto.configuration import read_configuration
-from restcompat.pacto.consistency import cross_field_faults, semantic_faults
 from restcompat.pacto.fields import fault, field_at, field_path, items_of
 from restcompat.pacto.model import Service
 from restcompat.pacto.normal_form import normal_form
-from restcompat.pacto.structure import structural_faults
+from restcompat.pacto.validation import rules
+from restcompat.pacto.validation.consistency import cross_field_faults, semantic_faults
+from restcompat.pacto.validation.structure import structural_faults
 
 Read = TypeVar("Read")
 
@@ -41,7 +41,7 @@ def validate(contract_file: File) -> Validation:
     try:
         contract = read_yaml(contract_file).root
     except RestcompatError as error:
-        return Validation([_unreadable(codes.PARSE_ERROR, "", _with_range_advice(error, contract_file))])
+        return Validation([_unreadable(rules.PARSE_ERROR, "", _with_range_advice(error, contract_file))])
     if faults := structural_faults(contract):
         return Validation(faults)
     faults = list(cross_field_faults(contract))
@@ -85,7 +85,7 @@ def _read_service(contract: Node, faults: list[Finding]) -> Service:
         try:
             file = file_in(bundle, path.value)
         except RestcompatError as error:
-            faults.append(fault(codes.FILE_NOT_FOUND, path, path=quoted(path.value, 200), problem=error.message))
+            faults.append(fault(rules.FILE_NOT_FOUND, path, path=quoted(path.value, 200), problem=error.message))
             return None
         try:
             return reader(file, bundle)
@@ -96,9 +96,9 @@ def _read_service(contract: Node, faults: list[Finding]) -> Service:
     apis = {}
     for interface in items_of(contract, "interfaces"):
         reader = partial(read_api, interface.value["type"])
-        if api := read(interface.get("contract"), reader, codes.INVALID_CONTRACT_FILE):
+        if api := read(interface.get("contract"), reader, rules.INVALID_CONTRACT_FILE):
             apis[interface.value["name"]] = api
-    configuration = read(field_at(contract, "configuration.schema"), read_configuration, codes.INVALID_CONFIG_SCHEMA)
+    configuration = read(field_at(contract, "configuration.schema"), read_configuration, rules.INVALID_CONFIG_SCHEMA)
     return Service(normal_form(contract), apis, configuration)
 
 

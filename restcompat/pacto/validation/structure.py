@@ -16,8 +16,8 @@ from restcompat.core.finding import Finding
 from restcompat.core.values import quoted
 from restcompat.files.document import Node
 from restcompat.files.text import read_text
-from restcompat.pacto import codes
 from restcompat.pacto.fields import fault, field_at, field_path, items_of
+from restcompat.pacto.validation import rules
 
 Schema = dict[str, Any]
 
@@ -46,7 +46,7 @@ def structural_faults(contract: Node) -> list[Finding]:
 
 def _violations(node: Node, schema: Schema) -> Iterator[Finding]:
     if problem := _wrong_type(node, schema["type"]) or _wrong_value(node, schema):
-        yield fault(codes.SCHEMA_VIOLATION, node, problem=problem)
+        yield fault(rules.SCHEMA_VIOLATION, node, problem=problem)
     elif "items" in schema:
         for item in node.items():
             yield from _violations(item, schema["items"])
@@ -57,12 +57,12 @@ def _violations(node: Node, schema: Schema) -> Iterator[Finding]:
 def _key_violations(node: Node, schema: Schema) -> Iterator[Finding]:
     for key in schema.get("required", ()):
         if key not in node.value:
-            yield fault(codes.SCHEMA_VIOLATION, node, key, problem=f'{_name(node)} needs the key "{key}"')
+            yield fault(rules.SCHEMA_VIOLATION, node, key, problem=f'{_name(node)} needs the key "{key}"')
     for key, child in node.entries().items():
         if key in schema["properties"]:
             yield from _violations(child, schema["properties"][key])
         else:
-            yield fault(codes.SCHEMA_VIOLATION, child, problem=unknown("key", key, schema["properties"]))
+            yield fault(rules.SCHEMA_VIOLATION, child, problem=unknown("key", key, schema["properties"]))
 
 
 def _wrong_type(node: Node, type_name: str) -> str | None:
@@ -111,16 +111,16 @@ def _named_faults(contract: Node) -> Iterator[Finding]:
     for interface in _mappings_in(contract, "interfaces"):
         kind = interface.value.get("type")
         if kind in ("http", "grpc") and interface.value.get("port") is None:
-            yield fault(codes.PORT_REQUIRED, interface, "port", type=kind)
+            yield fault(rules.PORT_REQUIRED, interface, "port", type=kind)
         if kind in ("grpc", "event") and interface.value.get("contract") in (None, ""):
-            yield fault(codes.CONTRACT_REQUIRED, interface, "contract", type=kind)
+            yield fault(rules.CONTRACT_REQUIRED, interface, "contract", type=kind)
     for dependency in _mappings_in(contract, "dependencies"):
         if dependency.value.get("compatibility") == "":
-            yield fault(codes.EMPTY_COMPATIBILITY, dependency.child("compatibility"))
+            yield fault(rules.EMPTY_COMPATIBILITY, dependency.child("compatibility"))
     state = field_at(contract, "runtime.state.type")
     durability = field_at(contract, "runtime.state.persistence.durability")
     if state and durability and (state.value, durability.value) == ("stateless", "persistent"):
-        yield fault(codes.STATELESS_PERSISTENT_CONFLICT, durability)
+        yield fault(rules.STATELESS_PERSISTENT_CONFLICT, durability)
 
 
 def _mappings_in(contract: Node, key: str) -> list[Node]:

@@ -9,10 +9,10 @@ from restcompat.core.levels import Impact
 from restcompat.core.report import Report, TargetResult
 from restcompat.files.disk import on_disk
 from restcompat.files.tree import File
-from restcompat.pacto import codes
 from restcompat.pacto.bundle import contract_file_of
 from restcompat.pacto.references import SCHEME
-from restcompat.pacto.validation import as_error, errors_among, validate
+from restcompat.pacto.validation import rules
+from restcompat.pacto.validation.layers import as_error, errors_among, validate
 
 
 def validate_source(source: str, *, fail_on_risky: bool) -> Report:
@@ -24,7 +24,7 @@ def validate_source(source: str, *, fail_on_risky: bool) -> Report:
 
 def as_json(report: Report) -> str:
     errors = errors_among(report.findings)
-    unreadable = [_entry(codes.PARSE_ERROR.id, "", error) for error in report.errors]
+    unreadable = [_entry(rules.PARSE_ERROR.id, "", error) for error in report.errors]
     summary = {
         "valid": not errors and not unreadable,
         "errors": [*unreadable, *map(_fault_entry, errors)],

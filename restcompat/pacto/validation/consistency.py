@@ -6,10 +6,10 @@ from restcompat.core.errors import RestcompatError, unknown
 from restcompat.core.finding import Finding
 from restcompat.core.values import quoted
 from restcompat.files.document import Node
-from restcompat.pacto import codes
-from restcompat.pacto.constraints import range_problem
 from restcompat.pacto.fields import fault, field_at, items_of, value_at
 from restcompat.pacto.references import parse_reference
+from restcompat.pacto.validation import rules
+from restcompat.pacto.validation.constraints import range_problem
 from restcompat.pacto.versions import parse_version
 
 
@@ -25,7 +25,7 @@ def cross_field_faults(contract: Node) -> Iterator[Finding]:
 def semantic_faults(contract: Node) -> Iterator[Finding]:
     strategy = field_at(contract, "runtime.lifecycle.upgradeStrategy")
     if strategy and strategy.value == "ordered" and value_at(contract, "runtime.state.type") == "stateless":
-        yield fault(codes.UPGRADE_STRATEGY_STATE_MISMATCH, strategy)
+        yield fault(rules.UPGRADE_STRATEGY_STATE_MISMATCH, strategy)
 
 
 def _service_faults(service: Node) -> Iterator[Finding]:
@@ -33,12 +33,12 @@ def _service_faults(service: Node) -> Iterator[Finding]:
     try:
         parse_version(version.value)
     except ValueError:
-        yield fault(codes.INVALID_SEMVER, version, version=quoted(version.value))
+        yield fault(rules.INVALID_SEMVER, version, version=quoted(version.value))
     if image := field_at(service, "image.ref"):
         try:
             parse_reference(image.value)
         except RestcompatError as error:
-            yield fault(codes.INVALID_IMAGE_REF, image, problem=error.message)
+            yield fault(rules.INVALID_IMAGE_REF, image, problem=error.message)
 
 
 def _interface_faults(interfaces: list[Node]) -> Iterator[Finding]:
@@ -47,9 +47,9 @@ def _interface_faults(interfaces: list[Node]) -> Iterator[Finding]:
         name = interface.child("name")
         first = first_named.setdefault(name.value, name)
         if first is not name:
-            yield fault(codes.DUPLICATE_INTERFACE_NAME, name, name=quoted(name.value), line=first.line)
+            yield fault(rules.DUPLICATE_INTERFACE_NAME, name, name=quoted(name.value), line=first.line)
         if interface.value["type"] == "event" and (port := interface.get("port")):
-            yield fault(codes.PORT_IGNORED, port, name=quoted(name.value))
+            yield fault(rules.PORT_IGNORED, port, name=quoted(name.value))
 
 
 def _health_faults(contract: Node) -> Iterator[Finding]:
@@ -59,29 +59,29 @@ def _health_faults(contract: Node) -> Iterator[Finding]:
     types = {interface["name"]: interface["type"] for interface in reversed(contract.value["interfaces"])}
     kind = types.get(target.value)
     if kind is None:
-        yield fault(codes.HEALTH_INTERFACE_NOT_FOUND, target, problem=unknown("interface", target.value, sorted(types)))
+        yield fault(rules.HEALTH_INTERFACE_NOT_FOUND, target, problem=unknown("interface", target.value, sorted(types)))
     elif kind == "event":
-        yield fault(codes.HEALTH_INTERFACE_INVALID, target, name=name)
+        yield fault(rules.HEALTH_INTERFACE_INVALID, target, name=name)
     elif kind == "http" and not health.value.get("path"):
-        yield fault(codes.HEALTH_PATH_REQUIRED, health, "path", name=name)
+        yield fault(rules.HEALTH_PATH_REQUIRED, health, "path", name=name)
     elif kind == "grpc" and health.value.get("path"):
-        yield fault(codes.HEALTH_PATH_IGNORED, health.child("path"), name=name)
+        yield fault(rules.HEALTH_PATH_IGNORED, health.child("path"), name=name)
 
 
 def _dependency_faults(dependency: Node) -> Iterator[Finding]:
     ref, compatibility = dependency.child("ref"), dependency.child("compatibility")
     try:
         if not parse_reference(ref.value).digest:
-            yield fault(codes.TAG_NOT_DIGEST, ref, ref=quoted(ref.value, 200))
+            yield fault(rules.TAG_NOT_DIGEST, ref, ref=quoted(ref.value, 200))
     except RestcompatError as error:
-        yield fault(codes.INVALID_OCI_REF, ref, problem=error.message)
+        yield fault(rules.INVALID_OCI_REF, ref, problem=error.message)
     if problem := range_problem(compatibility.value):
-        yield fault(codes.INVALID_COMPATIBILITY, compatibility, problem=problem)
+        yield fault(rules.INVALID_COMPATIBILITY, compatibility, problem=problem)
 
 
 def _scaling_faults(contract: Node) -> Iterator[Finding]:
     if scaling := contract.get("scaling"):
         if scaling.value["min"] > scaling.value["max"]:
-            yield fault(codes.SCALING_MIN_EXCEEDS_MAX, scaling, **scaling.value)
+            yield fault(rules.SCALING_MIN_EXCEEDS_MAX, scaling, **scaling.value)
         if value_at(contract, "runtime.workload") == "job":
-            yield fault(codes.JOB_SCALING_NOT_ALLOWED, scaling)
+            yield fault(rules.JOB_SCALING_NOT_ALLOWED, scaling)

@@ -1,0 +1,1 @@
+"""The three layers that decide whether a bundle is valid."""
