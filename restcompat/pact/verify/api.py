@@ -1,16 +1,15 @@
 """Provider verification from Python, as from a test."""
 
 import os
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping
+from functools import cache
 from typing import Any
 
-from restcompat.core.errors import RestcompatError, unknown
+from restcompat.core.errors import RestcompatError
 from restcompat.core.report import Report
-from restcompat.files.disk import on_disk
 from restcompat.pact.connect import connect
-from restcompat.pact.contract.reader import read_pacts
-from restcompat.pact.exchange.protocol import SelectedPact, checked_build
-from restcompat.pact.exchange.selectors import pact_query
+from restcompat.pact.exchange.protocol import checked_build
+from restcompat.pact.exchange.sources import gather_pacts, provider_warnings
 from restcompat.pact.verify import outcome
 from restcompat.pact.verify.hooks import Hooks, Producers, RequestFilter, States
 from restcompat.pact.verify.replay import Replay
@@ -63,41 +62,22 @@ def verify_provider(
     )
     flag = "--provider-app-version"
     build = checked_build(flag, provider_app_version, provider_branch, provider_tags, build_url) if publish else None
-    needs_exchange = publish or not pacts
-    exchange = (
-        connect(store, broker_base_url, broker_token, broker_username, broker_password) if needs_exchange else None
+    exchange = cache(lambda: connect(store, broker_base_url, broker_token, broker_username, broker_password))
+    selected = gather_pacts(
+        pacts,
+        exchange,
+        provider=provider,
+        selectors=selectors,
+        consumer_tags=consumer_tags,
+        provider_branch=provider_branch,
+        provider_tags=provider_tags,
+        enable_pending=enable_pending,
+        wip_since=include_wip_pacts_since,
     )
-    if exchange and not pacts:
-        query = pact_query(
-            provider,
-            selectors,
-            consumer_tags=consumer_tags,
-            provider_branch=provider_branch,
-            provider_tags=provider_tags,
-            enable_pending=enable_pending,
-            wip_since=include_wip_pacts_since,
-        )
-        selected = exchange.select_pacts(query)
-    elif selectors or consumer_tags or enable_pending or include_wip_pacts_since:
-        raise RestcompatError(
-            "selectors, pending and WIP apply to published pacts; leave out the files, or those flags"
-        )
-    else:
-        selected = _from_files(pacts, provider, publishing=publish)
+    notes = provider_warnings(selected, publishing=publish)
     if not any(each.pact.interactions for each in selected):
         raise RestcompatError("there is nothing to verify: the pacts hold no interactions")
     replayed = list(zip(selected, replay.run([each.pact for each in selected]), strict=True))
-    publication = outcome.publish(replayed, exchange, build) if exchange and build else None
-    return outcome.report(replayed, publication, fail_on_risky=fail_on_risky)
-
-
-def _from_files(
-    paths: Sequence[str | os.PathLike[str]], provider: str | None, *, publishing: bool
-) -> list[SelectedPact]:
-    pacts = read_pacts(map(on_disk, paths))
-    providers = sorted({pact.provider for pact in pacts})
-    if provider is not None and provider not in providers:
-        raise RestcompatError(f"no pact found: {unknown('provider', provider, providers)}")
-    if provider is None and publishing and len(providers) > 1:
-        raise RestcompatError(f"these pacts are with {' and '.join(providers)}; say whose results they are: --provider")
-    return [SelectedPact(pact) for pact in pacts if provider in (None, pact.provider)]
+    if build:
+        notes.append(outcome.publish(replayed, exchange(), build))
+    return outcome.report(replayed, notes, published=publish, fail_on_risky=fail_on_risky)

@@ -8,6 +8,7 @@ from restcompat.core.errors import RestcompatError
 from restcompat.core.levels import Impact
 from restcompat.core.report import Report, TargetResult
 from restcompat.core.values import counted
+from restcompat.files.disk import folder_in_repository, on_disk
 from restcompat.pact.exchange.protocol import Build, Exchange, SelectedPact, Verification
 from restcompat.pact.verify.replay import Tried
 
@@ -24,17 +25,22 @@ def publish(replayed: _Replayed, exchange: Exchange, build: Build) -> str:
     return f"Published {counted(len(verifications), 'result')} for version {build.number} to {exchange}."
 
 
-def report(replayed: _Replayed, publication: str | None, *, fail_on_risky: bool) -> Report:
+def report(replayed: _Replayed, notes: Sequence[str], *, published: bool, fail_on_risky: bool) -> Report:
     seen: Counter[str] = Counter()
     targets = []
     for selected, tried in replayed:
         pair = f"{selected.pact.consumer} -> {selected.pact.provider}"
         seen[pair] += 1
         name = pair if seen[pair] == 1 else f"{pair} ({seen[pair]})"
-        targets.append(_target(name, selected, tried, published=publication is not None))
+        targets.append(_target(name, selected, tried, published=published))
     interactions = counted(sum(len(tried) for _, tried in replayed), "interaction")
-    notes = [f"Replayed {interactions} of {counted(len(replayed), 'pact')}.", *filter(None, [publication])]
-    return Report(targets=tuple(targets), compares_versions=False, fail_on_risky=fail_on_risky, notes=tuple(notes))
+    return Report(
+        targets=tuple(targets),
+        compares_versions=False,
+        fail_on_risky=fail_on_risky,
+        notes=(*notes, f"Replayed {interactions} of {counted(len(replayed), 'pact')}."),
+        folder_in_repository=folder_in_repository(on_disk(".")),
+    )
 
 
 def _verification(selected: SelectedPact, tried: Sequence[Tried]) -> Verification:

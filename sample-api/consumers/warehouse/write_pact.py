@@ -17,7 +17,7 @@ pact = Pact("warehouse", "orders")
     .with_query_parameter("status", "placed")
     .with_header("Authorization", match.regex("Bearer example", regex="Bearer .+"))
     .will_respond_with(200)
-    .with_body(match.each_like({"item": "teapot", "quantity": 2}, min=1))
+    .with_body(match.each_like({"item": "teapot", "quantity": 2}, min=1), "application/json")
 )
 
 with pact.serve(addr="127.0.0.1") as mock:
