@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -41,3 +42,32 @@ def restcompat(*arguments, cwd=None, env=None, timeout=120):
         timeout=timeout,
         check=False,
     )
+
+
+def fuzz_rounds(usual):
+    """`FUZZ_SCALE=100 pytest -k fuzz` runs the fuzzers for longer."""
+    return usual * int(os.environ.get("FUZZ_SCALE", 1))
+
+
+def mutated(text, rng, alphabet="{}[]()<>\"'`\\/:,.*&!|#@=-~^ \t\n0159eux\u00e9\ufeff"):
+    """`text` after a few random slips: characters dropped, typed or repeated."""
+    for _ in range(rng.randint(1, 4)):
+        start = rng.randrange(len(text) + 1)
+        end = start + rng.choice([0, 0, 1, 1, 2, 8])
+        text = text[:start] + rng.choice(["", rng.choice(alphabet), text[start:end] * 2]) + text[end:]
+    return text
+
+
+def git(folder, *arguments):
+    finished = subprocess.run(["git", *map(str, arguments)], cwd=folder, capture_output=True, text=True, check=False)
+    assert finished.returncode == 0, finished.stderr
+    return finished.stdout.strip()
+
+
+def page_in_browser(url, profile):
+    """The page's markup after headless Chromium has run its scripts. Skips the test where there is no Chromium."""
+    browser = shutil.which("chromium") or pytest.skip("chromium is not installed")
+    quiet = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--no-first-run"]
+    headless = ["--headless", "--no-sandbox", "--disable-gpu", "--disable-quic", "--virtual-time-budget=10000"]
+    command = [browser, *headless, *quiet, f"--user-data-dir={profile}", "--dump-dom", url]
+    return subprocess.run(command, capture_output=True, encoding="utf-8", timeout=120, check=True).stdout

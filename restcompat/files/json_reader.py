@@ -8,7 +8,7 @@ from typing import Any
 
 from restcompat.files.document import Document
 from restcompat.files.json_lines import JsonLines, scan_deeply
-from restcompat.files.limits import MAX_NESTING
+from restcompat.files.limits import MAX_NESTING, too_deep
 from restcompat.files.text import line_at, read_text
 from restcompat.files.tree import File
 
@@ -82,7 +82,7 @@ def _faults(text: str, max_nesting: int) -> Iterator[tuple[int, str]]:
         if spelling in ("{", "["):
             open_keys.append(set())
             if len(open_keys) > max_nesting:
-                yield token.start(), f"is nested deeper than the limit of {max_nesting:,} levels"
+                yield token.start(), too_deep(max_nesting)
         elif spelling in ("}", "]"):
             del open_keys[-1:]
         elif token[2] and open_keys:

@@ -5,3 +5,7 @@ MAX_NESTING = 500
 # A snapshot spells a model out where it is first used, so a chain of models nests three levels for each link.
 MAX_SNAPSHOT_NESTING = 15_000
 MAX_ALIASED_CHARACTERS = 20_000_000
+
+
+def too_deep(limit: int) -> str:
+    return f"is nested deeper than the limit of {limit:,} levels"

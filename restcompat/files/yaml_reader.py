@@ -10,7 +10,7 @@ from yaml import events
 
 from restcompat.core.errors import RestcompatError
 from restcompat.files.document import Document, Steps
-from restcompat.files.limits import MAX_ALIASED_CHARACTERS, MAX_NESTING
+from restcompat.files.limits import MAX_ALIASED_CHARACTERS, MAX_NESTING, too_deep
 from restcompat.files.text import read_text
 from restcompat.files.tree import File
 from restcompat.files.yaml_scalars import MAY_BE_TYPED, plain_value, tagged_value
@@ -69,7 +69,7 @@ class _Builder:
         if kind is events.AliasEvent:
             return self._alias(event)
         if depth >= MAX_NESTING:
-            raise self._error(event, f"is nested deeper than the limit of {MAX_NESTING} levels")
+            raise self._error(event, too_deep(MAX_NESTING))
         aliased_before = self._aliased
         value: Any
         if kind is events.MappingStartEvent:

@@ -5,6 +5,7 @@ import re
 import yaml
 
 from restcompat.core.errors import RestcompatError
+from restcompat.files.limits import MAX_NESTING, too_deep
 from restcompat.files.tree import File
 
 
@@ -19,6 +20,9 @@ def syntax_error(error: yaml.YAMLError, text: str, file: File) -> RestcompatErro
         )
     lines = text.split("\n")
     index = min(error.problem_mark.line, len(lines) - 1)
+    if "nesting depth" in (error.problem or ""):
+        # The scanner reads ahead, so it can reach its own, higher limit before we reach ours.
+        return file.error(too_deep(MAX_NESTING), index + 1)
     cause = f"is not valid YAML: {error.problem}"
     if error.context and error.context_mark and error.context_mark.line != index:
         cause += f" {error.context} from line {error.context_mark.line + 1}"

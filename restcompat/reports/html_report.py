@@ -3,7 +3,7 @@
 import json
 from base64 import b64encode
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from hashlib import sha256
 from html import escape
 from importlib.resources import files
@@ -43,6 +43,10 @@ def _digest(content: str) -> str:
 
 def _text(text: str) -> str:
     return escape(inert(text))
+
+
+def _text_in_json(groups: Mapping[str, Iterable[str]]) -> str:
+    return escape(json.dumps({key: [*map(inert, names)] for key, names in groups.items()}))
 
 
 def _paragraphs(texts: Iterable[str], kind: str) -> str:
@@ -110,7 +114,7 @@ def _finding(finding: Finding, target: TargetResult, report: Report) -> str:
         facts.append(finding.fingerprint)
     advice = "" if standing == "compatible" else _paragraphs(filter(None, [rule.why, rule.migrate]), "")
     return (
-        f'<article class="{standing}" data-standing="{standing}" data-groups="{escape(json.dumps(groups))}">'
+        f'<article class="{standing}" data-standing="{standing}" data-groups="{_text_in_json(groups)}">'
         f'<h3><span class="badge {standing}">{wording.noun_for(standing, report).removesuffix(" change")}</span> '
         f"<code>{_text(wording.subject_of(finding, report))}</code></h3>"
         + _paragraphs([finding.message], "message")

@@ -59,5 +59,5 @@ def _result(finding: Finding, target: TargetResult, report: Report) -> dict[str,
 
 
 def _message(text: str) -> dict[str, str]:
-    """In SARIF even plain text has links, `[text](target)`, which users' text must not be able to spell."""
-    return {"text": text.replace("](", "]\\(")}
+    """In SARIF even plain text has placeholders, `{0}`, and links, `[text](target)`. Users' text must spell neither."""
+    return {"text": text.replace("{", "{{").replace("}", "}}").replace("](", "]\\(")}

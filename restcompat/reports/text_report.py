@@ -46,7 +46,7 @@ def _safe(text: str) -> str:
 
 
 def _lines(report: Report, folded: bool) -> Iterator[_Line]:
-    for target in report.targets if report.status != "skipped" else ():
+    for target in sorted(report.targets, key=lambda each: bool(each.findings)) if report.status != "skipped" else ():
         yield from _target_lines(target, report, folded)
     for rule, count in wording.rules_to_explain(report.findings):
         yield _Line(rule.id if count == 1 else f"{rule.id} ({count:,} times)", _BOLD)
