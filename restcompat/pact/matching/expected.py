@@ -1,0 +1,71 @@
+"""What an interaction expects of a request, prepared once so that each comparison is quick."""
+
+from collections.abc import Iterator
+from string import punctuation
+from urllib.parse import quote
+
+from restcompat.pact.contract.model import Request, RuleList, Version
+from restcompat.pact.matching.actual import ActualRequest
+from restcompat.pact.matching.bodies import expect_body
+from restcompat.pact.matching.checks import shown
+from restcompat.pact.matching.headers import compare_header
+from restcompat.pact.matching.mismatch import different
+from restcompat.pact.matching.parameters import compare_parameters, in_written_order
+from restcompat.pact.matching.rule_reader import matcher_name, paths_by_name, read_rule_tree
+from restcompat.pact.matching.rule_tree import EQUALITY
+
+
+class ExpectedRequest:
+    def __init__(self, request: Request, version: Version | None) -> None:
+        faults: list[str] = []
+        rules = request.rules
+        self.method = request.method
+        # Paths compare undecoded, but a blank or a letter outside ASCII can only arrive escaped.
+        self.path = quote(request.path, safe=punctuation, errors="replace")
+        self.path_rule = read_rule_tree(rules.get("path"), faults, textual=True, path_of=lambda key: ()).rule
+        self.path_regex = None if self.path_rule is EQUALITY else _required_regex(rules["path"][""])
+        self.query = request.query
+        self.query_rules = read_rule_tree(rules.get("query"), faults, textual=True, path_of=paths_by_name(self.query))
+        written_query = request.node.value.get("query")
+        self.ordered_query = written_query if version == "1" and isinstance(written_query, str) else None
+        header_rules = read_rule_tree(rules.get("header"), faults, textual=True, path_of=paths_by_name(request.headers))
+        self.headers = tuple(
+            (key, header.name, header.value, header_rules.child(key)) for key, header in request.headers.items()
+        )
+        self.body = request.body and expect_body(request.body, rules.get("body"), faults)
+        self.faults = tuple(faults)
+        """Why some of its rules cannot be used. With any, no request matches."""
+
+    def has_path(self, path: str) -> bool:
+        return self.path == path if self.path_rule is EQUALITY else self.path_rule.wanted(self.path, path) is None
+
+    def mismatches(self, request: ActualRequest, *, with_authorization: bool = True) -> Iterator[str]:
+        """Lazy: the request matches if there is no first one."""
+        if request.method != self.method:
+            yield different(self.method, request.method).told("method")
+        if wanted := self.path_rule.wanted(self.path, request.path):
+            yield different(wanted, request.path).told("path")
+        if self.query or request.query_string:
+            yield from self._query_mismatches(request)
+        for key, name, example, rules in self.headers:
+            if key == "authorization" and not with_authorization:
+                continue
+            if mismatch := compare_header(key, example, request.header(key), rules):
+                yield mismatch.told("header", name)
+        if self.body:
+            yield from self.body.mismatches(request)
+        yield from self.faults
+
+    def _query_mismatches(self, request: ActualRequest) -> Iterator[str]:
+        if self.query != request.query or not self.query_rules.is_exact:
+            yield from compare_parameters(self.query, request.query, self.query_rules, "query parameter")
+        elif self.ordered_query and in_written_order(self.ordered_query) != in_written_order(request.query_string):
+            wanted = f"{shown(self.ordered_query)} exactly, as this is a pact of version 1"
+            yield different(wanted, request.query_string).told("query")
+
+
+def _required_regex(rules: RuleList) -> str | None:
+    """One that every matching value fits."""
+    if rules.combine == "OR" and len(rules.matchers) > 1:
+        return None
+    return next((settings["regex"] for settings in rules.matchers if matcher_name(settings) == "regex"), None)

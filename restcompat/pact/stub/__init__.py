@@ -1,0 +1,1 @@
+"""A server that answers as the pacts say their provider does."""

@@ -1,0 +1,130 @@
+"""The ASGI application: guards, CORS, routing to a catalogue, and keeping slow work off the event loop."""
+
+import asyncio
+from collections.abc import Awaitable, Callable
+from hmac import compare_digest
+from time import perf_counter
+from typing import Any
+
+from restcompat.pact.matching.actual import ActualRequest, header_text
+from restcompat.pact.matching.time_limit import OutOfTimeError, run_until
+from restcompat.pact.stub.catalogue import Catalogue
+from restcompat.pact.stub.controls import DEFAULT_CONTROLS, Controls, read_controls
+from restcompat.pact.stub.cors import PREFLIGHT, with_cors
+from restcompat.pact.stub.log import Log
+from restcompat.pact.stub.published import PublishedPacts, store_url
+from restcompat.pact.stub.reply import RefusedError, Reply, WireHeaders, mismatch_reply
+from restcompat.pact.stub.watched_files import WatchedFiles
+
+Message = dict[str, Any]
+Receive = Callable[[], Awaitable[Message]]
+Send = Callable[[Message], Awaitable[None]]
+
+MAX_BODY_BYTES = 10 * 1024 * 1024
+MAX_MATCH_SECONDS = 5
+# Nearly every request is answered on the event loop within these bounds. The rest start again on a thread.
+_QUICK_SECONDS = 0.005
+_QUICK_BODY_BYTES = 32 * 1024
+
+
+class StubApp:
+    def __init__(self, files: WatchedFiles, published: PublishedPacts, token: str | None, log: Log) -> None:
+        self._files = files
+        self._published = published
+        self._token = token and token.encode(errors="replace")
+        self._log = log
+
+    async def __call__(self, scope: Message, receive: Receive, send: Send) -> None:
+        method, path, query = (
+            scope["method"],
+            scope["raw_path"].decode(),
+            scope["query_string"].decode(errors="replace"),
+        )
+        request = ActualRequest(method, path, query, _by_name(scope["headers"]), b"")
+        controls = DEFAULT_CONTROLS
+        try:
+            controls = read_controls(request.headers)
+            # A browser sends no credentials with a preflight.
+            reply = (
+                PREFLIGHT if method == "OPTIONS" and controls.cors else await self._reply(request, controls, receive)
+            )
+        except RefusedError as refusal:
+            reply = refusal.reply
+        except Exception as crash:
+            reply = RefusedError(500, f"restcompat crashed ({type(crash).__name__}: {crash}); please report it").reply
+        headers = reply.headers
+        if controls.cors:
+            headers = with_cors(headers, request.headers, from_referer=controls.cors_referer)
+        self._log.say(f"{method} {path[:300]}{'?' if query else ''}{query[:300]} {reply.status} {reply.note}")
+        await send({"type": "http.response.start", "status": reply.status, "headers": headers})
+        await send({"type": "http.response.body", "body": reply.body})
+
+    async def _reply(self, request: ActualRequest, controls: Controls, receive: Receive) -> Reply:
+        headers = request.headers
+        if self._token:
+            _demand_token(headers.get(b"authorization", b""), self._token)
+        if b"content-length" in headers or b"transfer-encoding" in headers:
+            request.body = await _read_body(headers, receive)
+        if controls.authorization_header:
+            _stand_in_for_authorization(headers, controls.authorization_header)
+        catalogue, base_url = self._files.catalogue, "http://" + header_text(headers.get(b"host", b"localhost"))
+        if url := store_url(request.path):
+            catalogue, base_url = await self._published.catalogue(url.address), base_url + url.base_path
+            request.path = request.path.removeprefix(url.base_path) or "/"
+        if len(request.body) <= _QUICK_BODY_BYTES:
+            try:
+                return run_until(perf_counter() + _QUICK_SECONDS, catalogue.answer, request, controls, base_url)
+            except OutOfTimeError:
+                pass
+        return await _answer_on_a_thread(catalogue, request, controls, base_url)
+
+
+async def _answer_on_a_thread(catalogue: Catalogue, request: ActualRequest, controls: Controls, base_url: str) -> Reply:
+    deadline = perf_counter() + MAX_MATCH_SECONDS
+    try:
+        return await asyncio.to_thread(run_until, deadline, catalogue.answer, request, controls, base_url)
+    except OutOfTimeError:
+        cause = f"answering this request takes more than the limit of {MAX_MATCH_SECONDS} seconds"
+        return mismatch_reply([cause], cause)
+
+
+def _by_name(lines: WireHeaders) -> dict[bytes, bytes]:
+    headers = dict(lines)
+    if len(headers) == len(lines):
+        return headers
+    grouped: dict[bytes, list[bytes]] = {}
+    for name, value in lines:
+        grouped.setdefault(name, []).append(value)
+    return {name: (b"; " if name == b"cookie" else b", ").join(values) for name, values in grouped.items()}
+
+
+def _demand_token(authorization: bytes, token: bytes) -> None:
+    scheme, _, given = authorization.partition(b" ")
+    if scheme.lower() != b"bearer" or not compare_digest(given.strip(), token):
+        message = "this stub needs the header 'Authorization: Bearer TOKEN', with the token that it was started with"
+        raise RefusedError(401, message, (b"www-authenticate", b"Bearer"))
+
+
+def _stand_in_for_authorization(headers: dict[bytes, bytes], name: bytes) -> None:
+    if name in headers:
+        headers[b"authorization"] = headers[name]
+    else:
+        headers.pop(b"authorization", None)
+
+
+async def _read_body(headers: dict[bytes, bytes], receive: Receive) -> bytes:
+    # The server has already refused a length that is not a number.
+    size = int(headers.get(b"content-length", b"").strip().lstrip(b"0") or 0)
+    if size <= MAX_BODY_BYTES:
+        body = bytearray()
+        while len(body) <= MAX_BODY_BYTES:
+            message = await receive()
+            if message["type"] != "http.request":
+                raise RefusedError(400, "the connection ended before the body did")
+            body += message["body"]
+            if not message["more_body"] and len(body) <= MAX_BODY_BYTES:
+                return bytes(body)
+    # The server discards the rest, so that a client that is still sending can read this answer. One that waits for
+    # leave to send has nothing to discard.
+    closing = [(b"connection", b"close")] if b"expect" in headers and size else []
+    raise RefusedError(413, f"the body is larger than the limit of {MAX_BODY_BYTES >> 20} MiB", *closing)

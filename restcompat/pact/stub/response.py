@@ -1,0 +1,119 @@
+"""An interaction's response. One without generators is made ready once."""
+
+import re
+from collections.abc import Callable, Iterator
+
+from restcompat.core.values import quoted
+from restcompat.pact.contract.media_type import parse_media_type
+from restcompat.pact.contract.model import Body, HttpInteraction, Response
+from restcompat.pact.matching.bodies import BodyKind, read_example
+from restcompat.pact.matching.checks import as_text
+from restcompat.pact.matching.payloads import charset_of
+from restcompat.pact.matching.rule_paths import RulePath, parse_rule_path
+from restcompat.pact.matching.settings import Settings, UnusableError, integer_in, mapping_in, mappings_in
+from restcompat.pact.stub.generated_body import Placed, generated_body
+from restcompat.pact.stub.generators import Generator, read_generator
+from restcompat.pact.stub.reply import Reply, header_value, json_reply, sized_reply
+
+Responder = Callable[[str], Reply]
+"""Takes the stub's base URL."""
+
+_FINAL_STATUSES = range(200, 600)
+_HEADER_NAME = re.compile(r"[\w!#$%&'*+.^`|~-]+", re.ASCII)
+# How this message travels is for the server to say.
+_FRAMING = ("content-length", "transfer-encoding", "connection", "keep-alive", "upgrade")
+_CONTENT_TYPES = {"json": "application/json", "xml": "application/xml", "binary": "application/octet-stream"}
+
+
+def prepare_response(interaction: HttpInteraction, faults: list[str]) -> Reply | Responder:
+    """What cannot be used is left out, and the reason is added to `faults`."""
+    template = _Template(interaction, faults)
+    if template.status not in _FINAL_STATUSES:
+        faults.append(f"the status {template.status} cannot end an HTTP exchange")
+        return json_reply(500, {"error": faults[-1]}, faults[-1])
+    return template.fill if template.has_generators else template.fill("")
+
+
+class _Template:
+    def __init__(self, interaction: HttpInteraction, faults: list[str]) -> None:
+        response = interaction.response
+        self._faults = faults
+        self._note = interaction.description
+        self._parameters = {name: value for state in interaction.states for name, value in state.params.items()}
+        self.status = response.status
+        self._kind, self._content = _content_of(response.body)
+        self._headers = list(self._sendable_headers(response))
+        self._charset = charset_of(dict(self._headers).get("content-type", ""))
+        self._status_generator = self._by_name(response, "status").get("")
+        self._header_generators = self._by_name(response, "header")
+        self._body_generators = list(self._for_body(response))
+        self.has_generators = bool(self._status_generator or self._header_generators or self._body_generators)
+
+    def fill(self, base_url: str) -> Reply:
+        headers = []
+        for name, value in self._headers:
+            generate = self._header_generators.get(name)
+            headers.append((name.encode(), header_value(as_text(generate(value, base_url)) if generate else value)))
+        body = self._content
+        if isinstance(body, str):
+            if self._body_generators:
+                body = generated_body(self._kind, body, self._body_generators, base_url)
+            body = body.encode(self._charset, "replace")
+        status = self._status_generator(self.status, base_url) if self._status_generator else self.status
+        return sized_reply(int(status) if status in _FINAL_STATUSES else self.status, headers, body, self._note)
+
+    def _sendable_headers(self, response: Response) -> Iterator[tuple[str, str]]:
+        for name, header in response.headers.items():
+            if not _HEADER_NAME.fullmatch(name):
+                self._faults.append(f"the response header {quoted(header.name)} is left out: that is no header name")
+            elif name == "set-cookie":
+                yield from ((name, value) for value in header.values)
+            elif name not in _FRAMING:
+                yield name, header.value
+        if self._content and response.body and "content-type" not in response.headers:
+            guess = _CONTENT_TYPES.get(self._kind, "text/plain; charset=utf-8")
+            yield "content-type", response.body.content_type or guess
+
+    def _by_name(self, response: Response, category: str) -> dict[str, Generator]:
+        generators = {}
+        for name, settings in response.generators.get(category, {}).items():
+            try:
+                generators[name.removesuffix("[0]")] = read_generator(settings, self._parameters)
+            except UnusableError as error:
+                self._unusable(name or category, error)
+        return generators
+
+    def _for_body(self, response: Response) -> Iterator[Placed]:
+        # Writers keep the generators of an arrayContains variant in its matching rule, among the generators, or both.
+        in_rules = [
+            (key, matcher)
+            for key, rules in response.rules.get("body", {}).items()
+            for matcher in rules.matchers
+            if matcher.get("match") == "arrayContains"
+        ]
+        for key, settings in (*in_rules, *response.generators.get("body", {}).items()):
+            try:
+                yield from self._placed(parse_rule_path(key), settings)
+            except UnusableError as error:
+                self._unusable(key, error)
+
+    def _placed(self, path: RulePath, settings: Settings) -> Iterator[Placed]:
+        if "variants" not in settings:
+            yield path, read_generator(settings, self._parameters)
+            return
+        for variant in mappings_in(settings, "variants"):
+            item = (*path, str(integer_in(variant, "index", 0)))
+            generators = mapping_in(variant, "generators")
+            for key in generators:
+                yield from self._placed(item + parse_rule_path(key), mapping_in(generators, key))
+
+    def _unusable(self, key: str, error: UnusableError) -> None:
+        self._faults.append(f"the generator for {quoted(key)} cannot be used, so its example is sent: {error}")
+
+
+def _content_of(body: Body | None) -> tuple[BodyKind, str | bytes]:
+    if body is None or (body.is_null and not parse_media_type(body.content_type or "").is_json):
+        return "empty", b""
+    if body.kind == "json":
+        return "json", body.to_bytes().decode()
+    return read_example(body)[0], body.content
