@@ -8,7 +8,6 @@ from restcompat.cli import options
 from restcompat.cli.console import print_warning
 from restcompat.cli.pact import options as pact_options
 from restcompat.cli.reporting import run_and_report
-from restcompat.core.errors import RestcompatError
 from restcompat.core.report import Report
 from restcompat.files.disk import on_disk
 
@@ -51,10 +50,10 @@ def command(
       restcompat pact check --spec openapi.yaml --provider orders --publish --provider-app-version 4f2a91c
     """
     from restcompat.pact.check.report import coverage_notes
-    from restcompat.pact.check.run import Publication, json_report, pacts_in, run_check
+    from restcompat.pact.check.run import Publication, json_report, run_check
     from restcompat.pact.connect import connect
     from restcompat.pact.exchange.protocol import Exchange, checked_build
-    from restcompat.pact.exchange.selectors import pact_query
+    from restcompat.pact.exchange.sources import gather_pacts
 
     outcomes: list[PactOutcome] = []
 
@@ -66,21 +65,17 @@ def command(
         if publish:
             build = checked_build("--provider-app-version", provider_version, provider_branch, provider_tags, build_url)
             publication = Publication(exchange(), build)
-        if pacts and (selectors or consumer_tags or enable_pending or wip_since):
-            raise RestcompatError("selectors and pending pacts are for the store or a broker; leave out the pact files")
-        if pacts:
-            selected = pacts_in([on_disk(path) for path in pacts], provider)
-        else:
-            query = pact_query(
-                provider,
-                selectors,
-                consumer_tags=consumer_tags,
-                provider_branch=provider_branch,
-                provider_tags=provider_tags,
-                enable_pending=enable_pending,
-                wip_since=wip_since,
-            )
-            selected = exchange().select_pacts(query)
+        selected = gather_pacts(
+            pacts or [],
+            exchange,
+            provider=provider,
+            selectors=selectors,
+            consumer_tags=consumer_tags,
+            provider_branch=provider_branch,
+            provider_tags=provider_tags,
+            enable_pending=enable_pending,
+            wip_since=wip_since,
+        )
         run = run_check(selected, on_disk(spec), fail_on_risky=fail_on is options.FailOn.RISKY, publication=publication)
         outcomes.extend(run.outcomes)
         return run.report

@@ -50,27 +50,23 @@ class Checker:
 
     def _unrouted(self, interaction: HttpInteraction) -> Mismatch:
         request = interaction.request
-        candidates = self._candidates(interaction)
-        nearest = _path_misfits(candidates[0])[0] if candidates else None
-        if nearest:
-            cause = f": in {candidates[0].operation.path}, the {nearest.words['what']} {nearest.words['complaint']}"
+        if calls := self._candidates(interaction):
+            words = _path_misfits(calls[0])[0].words
+            cause = f": in {calls[0].operation.path}, the {words['what']} {words['complaint']}"
         else:
             cause = self._hint(request)
-        words = {"method": request.method, "path": request.path, "cause": cause}
-        found = mismatch(
-            rules.PATH_OR_METHOD_UNKNOWN,
-            ("request", "path"),
-            request.path,
-            self._description.root.child("paths"),
-            **words,
-        )
-        return found._replace(problem=nearest.problem) if nearest else found
+        rule, paths = rules.PATH_OR_METHOD_UNKNOWN, self._description.root.child("paths")
+        called = f"{request.method} {request.path}"
+        return mismatch(rule, ("request", "path"), request.path, paths, called=called, cause=cause)
 
     def _hint(self, request: Request) -> str:
         if "?" in request.path:
             return '; a query belongs in the request\'s "query", not in its path'
         if methods := {route.operation.method for route in self._router.routes(request.path)}:
             return f"; that path takes {', '.join(sorted(methods))}"
+        for prefix in self._router.prefixes:
+            if any(self._router.routes(prefix + request.path)):
+                return f"; the document's paths start with {prefix}"
         respellings = (request.path.rstrip("/"), request.path + "/", request.path.lower())
         near = next((route for path in respellings for route in self._router.routes(path)), None)
         return f'; did you mean "{near.operation.path}"?' if near else ""

@@ -33,9 +33,8 @@ def missing(rule: Rule, steps: Steps, what: str, demand: Part) -> Mismatch:
 
 def misfit(rule: Rule, steps: Steps, what: str, problem: Problem) -> Mismatch:
     words: dict[str, object] = {"what": what, "complaint": f"does not fit its schema: {problem}"}
-    return Mismatch(
-        rule, (*steps, *problem.path), problem.value, (*problem.part.steps, problem.keyword), words, problem
-    )
+    spec_steps = (*problem.part.steps, problem.keyword)
+    return Mismatch(rule, (*steps, *problem.path), problem.value, spec_steps, words, problem)
 
 
 class Result(NamedTuple):

@@ -27,7 +27,8 @@ class _Node:
         self.templates: dict[tuple[str, ...], _Node] = {}
         """By the fixed texts around their variables."""
         self.rest: _Node | None = None
-        self.operations: list[tuple[Operation, list[str]]] = []
+        self.operations: dict[str, list[tuple[Operation, list[str]]]] = {}
+        """By base path, each with the names of its variables."""
 
 
 class Router:
@@ -36,28 +37,31 @@ class Router:
         self._any_case = info.flag("x-opc-config-case-insensitive")
         self._own_prefix = info.text("x-opc-config-base-path").rstrip("/")
         self._is_swagger = description.version == "2.0"
-        self._roots: dict[frozenset[str], _Node] = {}
+        self._root = _Node()
+        self._prefixes: dict[str, list[str]] = {}
         for operation in operations:
             self._add(operation)
+        self.prefixes = sorted(self._prefixes, key=len, reverse=True)
 
     def routes(self, path: str) -> Iterator[Route]:
         """Those of any method, the most literal first."""
         segments = [unquote(segment) for segment in _segments(path)]
-        for prefixes, root in self._roots.items():
-            for prefix in sorted(prefixes, key=lambda prefix: (-len(prefix), prefix)):
-                fixed = _segments(prefix) if prefix else []
-                if not fixed or (len(fixed) <= len(segments) and all(map(self._is_prefix, fixed, segments))):
-                    yield from self._below(root, segments[len(fixed) :] or [""], [])
+        for prefix in self.prefixes:
+            fixed = self._prefixes[prefix]
+            if len(fixed) <= len(segments) and all(map(self._is_prefix, fixed, segments)):
+                for node, values in self._below(self._root, segments[len(fixed) :] or [""], []):
+                    for operation, names in node.operations.get(prefix, ()):
+                        yield Route(operation, dict(zip(names, values, strict=False)))
 
-    def _prefixes(self, operation: Operation) -> frozenset[str]:
+    def _prefixes_of(self, operation: Operation) -> list[str]:
         if self._own_prefix:
-            return frozenset([self._own_prefix])
+            return [self._own_prefix]
         base_paths = [server.base_path for server in operation.servers]
         # A consumer may count a server's path as part of the address that it is configured with.
-        return frozenset(base_paths if self._is_swagger else [*base_paths, ""])
+        return list(dict.fromkeys(base_paths if self._is_swagger else [*base_paths, ""]))
 
     def _add(self, operation: Operation) -> None:
-        node = self._roots.setdefault(self._prefixes(operation), _Node())
+        node = self._root
         names = []
         segments = _segments(re.split("[?#]", operation.path.replace("{?", "?"))[0])
         for position, segment in enumerate(segments, 1):
@@ -74,12 +78,13 @@ class Router:
                     siblings = [*node.templates.items(), (texts, _Node())]
                     node.templates = dict(sorted(siblings, key=lambda sibling: -sum(map(len, sibling[0]))))
                 node = node.templates[texts]
-        node.operations.append((operation, names))
+        for prefix in self._prefixes_of(operation):
+            self._prefixes[prefix] = _segments(prefix) if prefix else []
+            node.operations.setdefault(prefix, []).append((operation, names))
 
-    def _below(self, node: _Node, segments: list[str], values: list[str]) -> Iterator[Route]:
+    def _below(self, node: _Node, segments: list[str], values: list[str]) -> Iterator[tuple[_Node, list[str]]]:
         if not segments:
-            for operation, names in node.operations:
-                yield Route(operation, dict(zip(names, values, strict=False)))
+            yield node, values
             return
         if literal := node.literals.get(self._folded(segments[0])):
             yield from self._below(literal, segments[1:], values)
@@ -87,7 +92,7 @@ class Router:
             if found := self._between(texts, segments[0]):
                 yield from self._below(child, segments[1:], values + found)
         if node.rest:
-            yield from self._below(node.rest, [], [*values, "/".join(segments)])
+            yield node.rest, [*values, "/".join(segments)]
 
     def _between(self, texts: tuple[str, ...], segment: str) -> list[str] | None:
         """What stands between a template's fixed texts. No value is empty, and the first is as long as it can be."""

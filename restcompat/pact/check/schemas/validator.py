@@ -12,7 +12,8 @@ from restcompat.pact.check.schemas.shape import Shape, Shapes
 from restcompat.pact.check.schemas.surplus import SurplusSearch
 from restcompat.pact.check.schemas.validation import Validation
 
-_NUMBER = re.compile(r"[+-]?[0-9]{1,300}(\.[0-9]+)?([eE][+-]?[0-9])?")
+# The bounds keep every match within what a float can hold.
+_NUMBER = re.compile(r"[+-]?[0-9]{1,200}(\.[0-9]+)?([eE][+-]?[0-9]{1,2})?")
 _BOOLEANS = {"true": True, "false": False}
 
 
