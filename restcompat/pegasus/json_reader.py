@@ -1,0 +1,264 @@
+"""Reads types in their JSON form: a .pdsc file, a snapshot's `models`, or a translation from PDL or YAML.
+
+It works on plain values for speed, and turns to a `Node` only to raise an error.
+"""
+
+from collections.abc import Callable
+from typing import Any, Literal, NamedTuple
+
+from restcompat.pegasus.models import Declaration, Models
+from restcompat.pegasus.symbol_tables import take_symbol_properties
+from restcompat.pegasus.trail import Trail, node_at
+from restcompat.pegasus.types import (
+    NO_PROPERTIES,
+    PRIMITIVES,
+    Container,
+    Enum,
+    Field,
+    Fixed,
+    Header,
+    Json,
+    LenientText,
+    Member,
+    Model,
+    Properties,
+    Record,
+    Symbol,
+    Type,
+    Typeref,
+    Union,
+    qualified,
+)
+
+_HEADER_KEYS = frozenset(["type", "name", "namespace", "package", "doc", "aliases"])
+OWN_KEYS = {
+    "record": _HEADER_KEYS | {"include", "fields"},
+    "enum": _HEADER_KEYS | {"symbols", "symbolDocs"},
+    "typeref": _HEADER_KEYS | {"ref"},
+    "fixed": _HEADER_KEYS | {"size"},
+    "array": frozenset(["type", "items"]),
+    "map": frozenset(["type", "values"]),
+    "field": frozenset(["name", "type", "doc", "default", "optional", "order", "aliases"]),
+    "member": frozenset(["alias", "type", "doc"]),
+}
+"""Any other key of an object is a custom property."""
+ORDERS = ("ascending", "descending", "ignore")
+
+
+class Scope(NamedTuple):
+    """What a type takes from the model around it."""
+
+    namespace: str
+    package: str
+    uses: list[str]
+
+
+class JsonReader:
+    """`resolve(name, namespace, trail)` gives the full name that a reference stands for."""
+
+    def __init__(self, resolve: Callable[[str, str, Trail], str]) -> None:
+        self.models = Models()
+        self.full_names: dict[str, str] = {}
+        """By full name or alias, for each model that has begun to be read."""
+        self.unions: list[tuple[Union, Trail]] = []
+        self._resolve = resolve
+        self._begun: dict[str, Trail] = {}
+
+    def type(self, raw: Any, trail: Trail, scope: Scope) -> Type:
+        if isinstance(raw, str):
+            if raw in PRIMITIVES:
+                return raw
+            name = self._resolve(raw, scope.namespace, trail)
+        elif isinstance(raw, list):
+            return self._union(raw, trail, scope)
+        elif isinstance(raw, dict):
+            kind = _text(raw, "type", trail)
+            if kind == "array":
+                return self._container("array", "items", raw, trail, scope)
+            if kind == "map":
+                return self._container("map", "values", raw, trail, scope)
+            if kind not in ("record", "error", "enum", "typeref", "fixed"):
+                return self.type(kind, (trail, "type"), scope)
+            name = self._model("record" if kind == "error" else kind, raw, trail, scope)
+        else:
+            raise node_at(trail).mismatch("a type")
+        scope.uses.append(name)
+        return name
+
+    def _container(
+        self, kind: Literal["array", "map"], key: str, raw: dict[str, Any], trail: Trail, scope: Scope
+    ) -> Container:
+        return Container(kind, self._type_at(key, raw, trail, scope), _properties(raw, kind))
+
+    def _type_at(self, key: str, raw: dict[str, Any], trail: Trail, scope: Scope) -> Type:
+        return self.type(raw[key] if key in raw else node_at(trail).require(key), (trail, key), scope)
+
+    def _union(self, raw: list[Any], trail: Trail, scope: Scope) -> Union:
+        union = Union(tuple(self._member(member, (trail, index), scope) for index, member in enumerate(raw)))
+        self.unions.append((union, trail))
+        return union
+
+    def _member(self, raw: Any, trail: Trail, scope: Scope) -> Member:
+        if not isinstance(raw, dict) or "alias" not in raw:
+            return Member(self.type(raw, trail, scope))
+        alias = _identifier(_text(raw, "alias", trail), (trail, "alias"))
+        return Member(self._type_at("type", raw, trail, scope), alias, _doc(raw, trail), _properties(raw, "member"))
+
+    def _model(self, kind: str, raw: dict[str, Any], trail: Trail, outer: Scope) -> str:
+        header = _header(kind, raw, trail, outer)
+        name = header.name
+        self._begin(header, trail)
+        scope = Scope(name.rpartition(".")[0], header.package, [])
+        includes_last = "include" in raw and next(key for key in raw if key in ("include", "fields")) == "fields"
+        model: Model
+        if kind == "record":
+            model = self._record(header, raw, trail, scope, includes_last)
+        elif kind == "enum":
+            model = _enum(header, raw, trail)
+        elif kind == "typeref":
+            model = Typeref(header, self._type_at("ref", raw, trail, scope))
+        else:
+            model = Fixed(header, _size(trail))
+        self.models.by_name[name] = model
+        self.models.declarations[name] = Declaration(trail, scope.uses, includes_last)
+        return name
+
+    def _begin(self, header: Header, trail: Trail) -> None:
+        if header.name in self._begun:
+            first = node_at(self._begun[header.name])
+            raise node_at(trail).error(f"{header.name} is declared twice; first at {first.file}:{first.line}")
+        self._begun[header.name] = trail
+        self.full_names[header.name] = header.name
+        for alias in header.aliases:
+            self.full_names.setdefault(alias, header.name)
+
+    def _record(self, header: Header, raw: dict[str, Any], trail: Trail, scope: Scope, includes_last: bool) -> Record:
+        includes = () if includes_last else self._includes(raw, trail, scope)
+        listed = (trail, "fields")
+        fields = [self._field(field, (listed, index), scope) for index, field in enumerate(_list(raw, "fields", trail))]
+        _refuse_repeats([field.name for field in fields], "field", listed)
+        return Record(header, self._includes(raw, trail, scope) if includes_last else includes, tuple(fields))
+
+    def _includes(self, raw: dict[str, Any], trail: Trail, scope: Scope) -> tuple[str, ...]:
+        if "include" not in raw:
+            return ()
+        names = []
+        for index, included in enumerate(_list(raw, "include", trail)):
+            place = ((trail, "include"), index)
+            name = self.type(included, place, scope._replace(uses=[]))
+            if not isinstance(name, str):
+                raise node_at(place).error("only a record can be included")
+            names.append(name)
+        return tuple(names)
+
+    def _field(self, raw: Any, trail: Trail, scope: Scope) -> Field:
+        if not isinstance(raw, dict):
+            raise node_at(trail).mismatch("a mapping")
+        optional = raw.get("optional", False)
+        return Field(
+            _identifier(_text(raw, "name", trail), (trail, "name")),
+            self._type_at("type", raw, trail, scope),
+            _doc(raw, trail) if "doc" in raw else "",
+            Json(raw["default"]) if "default" in raw else None,
+            optional if isinstance(optional, bool) else node_at((trail, "optional")).flag(),
+            node_at((trail, "order")).choice("order", ORDERS) if "order" in raw else "ascending",
+            _texts(raw, "aliases", trail) if "aliases" in raw else (),
+            _properties(raw, "field"),
+        )
+
+
+def is_dotted_name(name: str) -> bool:
+    return name.isascii() and all(map(str.isidentifier, name.split(".")))
+
+
+def _header(kind: str, raw: dict[str, Any], trail: Trail, outer: Scope) -> Header:
+    name = qualified(
+        _text(raw, "name", trail), _text(raw, "namespace", trail) if "namespace" in raw else outer.namespace
+    )
+    namespace, _, short_name = name.rpartition(".")
+    if not is_dotted_name(name) or short_name in PRIMITIVES:
+        cause = "a primitive type has that name" if short_name in PRIMITIVES else _NAME_RULE
+        raise node_at((trail, "name")).error(f'"{name}" cannot name a model: {cause}')
+    package = _text(raw, "package", trail) if "package" in raw else outer.package and _inherited(namespace, outer)
+    aliases = tuple(qualified(alias, namespace) for alias in _texts(raw, "aliases", trail)) if "aliases" in raw else ()
+    return Header(name, package, _doc(raw, trail), aliases, _properties(raw, kind))
+
+
+def _inherited(namespace: str, outer: Scope) -> str:
+    """The package of a model without one, inside a model that has one. It follows the namespace downwards."""
+    below = namespace.removeprefix(outer.namespace) if namespace.startswith(outer.namespace + ".") else ""
+    # A snapshot leaves the key out both for the enclosing package and for none.
+    return LenientText(outer.package + below, outer.package, "")
+
+
+def _enum(header: Header, raw: dict[str, Any], trail: Trail) -> Enum:
+    names = _texts(raw, "symbols", trail)
+    for index, name in enumerate(names):
+        _identifier(name, ((trail, "symbols"), index))
+    _refuse_repeats(names, "symbol", (trail, "symbols"))
+    docs = {}
+    if "symbolDocs" in raw:
+        docs = {name: _as_doc(doc.text()) for name, doc in node_at((trail, "symbolDocs")).entries(set(names)).items()}
+    of_enum = dict(header.properties)
+    of_symbols = take_symbol_properties(of_enum, set(names))
+    symbols = [Symbol(name, docs.get(name), of_symbols.get(name, NO_PROPERTIES)) for name in names]
+    return Enum(header._replace(properties=of_enum), tuple(symbols))
+
+
+def _size(trail: Trail) -> int:
+    size = node_at(trail).require("size")
+    if size.integer() < 0:
+        raise size.error(f"the size of a fixed cannot be negative, but is {size.value}")
+    return size.integer()
+
+
+def _properties(raw: dict[str, Any], kind: str) -> Properties:
+    own = OWN_KEYS[kind]
+    if own.issuperset(raw):
+        return NO_PROPERTIES
+    return {key: Json(value) for key, value in raw.items() if key not in own}
+
+
+def _doc(raw: dict[str, Any], trail: Trail) -> str:
+    return _as_doc(_text(raw, "doc", trail)) if "doc" in raw else ""
+
+
+def _as_doc(text: str) -> str:
+    # Rest.li copies a PDL file's line ends into its docs, but a checkout on Windows is no edit.
+    return LenientText(text, text.replace("\r", "")) if "\r" in text else text
+
+
+def _text(raw: dict[str, Any], key: str, trail: Trail) -> str:
+    value = raw.get(key)
+    return value if isinstance(value, str) else node_at(trail).require(key).text()
+
+
+def _list(raw: dict[str, Any], key: str, trail: Trail) -> list[Any]:
+    value = raw.get(key)
+    if not isinstance(value, list):
+        raise node_at(trail).require(key).mismatch("a list")
+    return value
+
+
+def _texts(raw: dict[str, Any], key: str, trail: Trail) -> tuple[str, ...]:
+    items = enumerate(_list(raw, key, trail))
+    return tuple(item if isinstance(item, str) else node_at(((trail, key), index)).text() for index, item in items)
+
+
+_NAME_RULE = "use letters, digits and underscores, and don't start with a digit"
+
+
+def _identifier(name: str, trail: Trail) -> str:
+    if not (name.isidentifier() and name.isascii()):
+        raise node_at(trail).error(f'"{name}" is not a valid name: {_NAME_RULE}')
+    return name
+
+
+def _refuse_repeats(names: list[str] | tuple[str, ...], kind: str, listed: Trail) -> None:
+    if len(set(names)) == len(names):
+        return
+    seen = set()
+    for index, name in enumerate(names):
+        if name in seen:
+            raise node_at((listed, index)).error(f'duplicate {kind} "{name}"; keep one of the two')
+        seen.add(name)

@@ -1,0 +1,85 @@
+"""Gathers models from declarations and a search path, until every name is resolved and every model is sound."""
+
+from typing import TYPE_CHECKING
+
+from restcompat.core.errors import RestcompatError, did_you_mean
+from restcompat.files.document import Node
+from restcompat.pegasus.json_reader import JsonReader, Scope
+from restcompat.pegasus.models import Models
+from restcompat.pegasus.soundness import check_models
+from restcompat.pegasus.trail import Trail, node_at
+from restcompat.pegasus.types import PRIMITIVES, Type, qualified
+
+if TYPE_CHECKING:
+    from restcompat.pegasus.search_path import SearchPath
+
+
+class Loader:
+    """A name may be used before its declaration: nothing is missed until `finish`."""
+
+    def __init__(self, search_path: "SearchPath | None" = None) -> None:
+        self._search_path = search_path
+        self._reader = JsonReader(self.resolve)
+        self._wanted: dict[str, tuple[str, Trail]] = {}
+
+    def read(self, node: Node, namespace: str = "") -> Type:
+        """A type in its JSON form, with the models that it declares."""
+        return self._reader.type(node.value, node, Scope(namespace, "", []))
+
+    def resolve(self, name: str, namespace: str, trail: Trail) -> str:
+        """The full name of the model that is called `name` at `trail`."""
+        full_name = qualified(name, namespace)
+        if full_name in self._reader.full_names:
+            return self._reader.full_names[full_name]
+        # A model without a namespace has no other way to be named from inside one.
+        if full_name != name and self.knows(name) and not self.knows(full_name):
+            return self.resolve(name, "", trail)
+        self._wanted.setdefault(full_name, (name, trail))
+        return full_name
+
+    def knows(self, name: str) -> bool:
+        return name in self._reader.full_names or (self._search_path is not None and self._search_path.has(name))
+
+    def finish(self) -> Models:
+        missing = {}
+        models = self._reader.models
+        while self._wanted:
+            wanted, self._wanted = self._wanted, {}
+            for name, use in wanted.items():
+                if name not in models.by_name and not self._load(name):
+                    missing[name] = use
+        for name, (written, trail) in missing.items():
+            # It may have turned up since, declared inside another model's file.
+            if name not in models.by_name:
+                raise self._unknown(name, written, node_at(trail))
+        check_models(models, self._reader.unions)
+        return models
+
+    def _load(self, name: str) -> bool:
+        source = self._search_path.read(name) if self._search_path else None
+        if source is None:
+            return False
+        declared = self.read(source.declaration)
+        if declared != name:
+            raise source.declaration.error(
+                f"this file must declare {name}, as its path says"
+                + (f", but declares {declared}" if isinstance(declared, str) else "")
+            )
+        for imported in source.imports:
+            self.resolve(imported.text(), "", imported)
+        return True
+
+    def _unknown(self, name: str, written: str, use: Node) -> RestcompatError:
+        known = {*self._reader.models.by_name, *(self._search_path.names() if self._search_path else ())}
+        short_name = name.rpartition(".")[2]
+        namesakes = [other for other in known if other.rpartition(".")[2] == short_name]
+        if namesakes and self._search_path and not any(map(self._reader.full_names.get, namesakes)):
+            # Only its path names the other one, so this may be the model itself, in the wrong folder.
+            hint = f'; did you mean "{min(namesakes)}"? If not, its file must be {name.replace(".", "/")}.pdl or .pdsc'
+        elif namesakes:
+            hint = f'; did you mean "{min(namesakes)}"?'
+        else:
+            hint = did_you_mean(short_name, {other.rpartition(".")[2] for other in known} | PRIMITIVES)
+        if not hint:
+            hint = self._search_path.advice(name) if self._search_path else '; the file\'s "models" do not declare it'
+        return use.error(f'unknown type "{written}"{hint}')

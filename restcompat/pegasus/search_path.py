@@ -1,0 +1,97 @@
+"""Finds the model `a.b.C` as `a/b/C.pdl` or `a/b/C.pdsc`, in folders and jars."""
+
+import re
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from restcompat.files.document import Node
+from restcompat.files.json_reader import parse_json
+from restcompat.files.text import decode, read_text
+from restcompat.files.tree import File
+from restcompat.pegasus.built_in import BUILT_IN
+from restcompat.pegasus.json_reader import is_dotted_name
+from restcompat.pegasus.pdl_parser import PdlParser
+
+_SUFFIXES = (".pdl", ".pdsc")
+
+
+class SchemaFile(NamedTuple):
+    declaration: Node
+    imports: Sequence[Node] = ()
+
+
+class SearchPath:
+    """The first root that has a model wins. Files are read only when their model is used."""
+
+    def __init__(self, roots: Sequence[File]) -> None:
+        self._given = roots
+        self._roots = [*(folder for root in roots for folder in _folders_of(root)), BUILT_IN]
+        self._namespaces: dict[str, dict[str, list[File]]] = {}
+
+    def has(self, name: str) -> bool:
+        return bool(self.files_of(name))
+
+    def files_of(self, name: str) -> list[File]:
+        namespace, _, short_name = name.rpartition(".")
+        if namespace not in self._namespaces:
+            self._namespaces[namespace] = self._list(namespace) if is_dotted_name(namespace or "_") else {}
+        return self._namespaces[namespace].get(short_name, [])
+
+    def read(self, name: str) -> SchemaFile | None:
+        files = self.files_of(name)
+        if len(files) > 1:
+            raise files[0].error(f"{name} is declared in {files[1].name} too; keep one of the two")
+        return read_schema_file(files[0]) if files else None
+
+    def names(self) -> Iterator[str]:
+        for root in self._roots:
+            for file in root.walk(*_SUFFIXES):
+                yield file.relative_to(root).rpartition(".")[0].replace("/", ".")
+
+    def advice(self, name: str) -> str:
+        """The tail of a message about a model that was not found."""
+        if not self._given:
+            return '; declare it, or name the folder or jar that has it under "models" in restcompat.yaml'
+        roots = ", ".join(map(str, self._given[:3])) + ", …" * (len(self._given) > 3)
+        return (
+            f"; there is no {name.replace('.', '/')}.pdl or .pdsc in {roots}; "
+            'name the folder or jar that has it under "models" in restcompat.yaml'
+        )
+
+    def _list(self, namespace: str) -> dict[str, list[File]]:
+        found: dict[str, list[File]] = {}
+        for root in reversed(self._roots):
+            here: dict[str, list[File]] = {}
+            for file in (root / namespace.replace(".", "/")).children():
+                if file.has_suffix(*_SUFFIXES):
+                    here.setdefault(file.name.rpartition(".")[0], []).append(file)
+            found |= here
+        return found
+
+
+def _folders_of(root: File) -> list[File]:
+    if root.is_folder():
+        return [root]
+    if root.has_suffix(*_SUFFIXES):
+        raise root.error('"models" takes folders and jars; name the folder where this file\'s namespace starts')
+
+    from restcompat.files.jar import open_jar
+
+    jar = open_jar(root)
+    return [jar / "pegasus", jar]
+
+
+def read_schema_file(file: File) -> SchemaFile:
+    if file.has_suffix(".pdsc"):
+        return SchemaFile(parse_json(_without_comments(read_text(file)), file).root)
+    content = file.read_bytes()
+    parser = PdlParser(decode(content, file), file, crlf=content.count(b"\r\n") == content.count(b"\n"))
+    return SchemaFile(*parser.document())
+
+
+def _without_comments(text: str) -> str:
+    """Rest.li allows comments in a .pdsc file. Their lines are kept, empty."""
+    if "/*" not in text and "//" not in text:
+        return text
+    pattern = r'(?s)("[^"\\]*+(?:\\.[^"\\]*+)*+"?|/\*(?!.*?\*/).*)|//[^\n]*|/\*.*?\*/'
+    return re.sub(pattern, lambda found: found[1] or " " + "\n" * found[0].count("\n"), text)

@@ -1,0 +1,131 @@
+"""Compares two versions of an API: pairs their files, and merges what several resources have in common."""
+
+import json
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import TypeAlias
+
+from restcompat.core.errors import RestcompatError
+from restcompat.core.finding import Finding
+from restcompat.core.location import Location, Position
+from restcompat.core.progress import tracked
+from restcompat.core.values import same_value
+from restcompat.restli import rules
+from restcompat.restli.compare_snapshots import compare_snapshots
+from restcompat.restli.contract import FOLDERS, IDL, SNAPSHOT, Api, Generated, Stored, path_of
+from restcompat.restli.reading import Reading
+from restcompat.restli.snapshot import Snapshot, read_idl
+
+Resource: TypeAlias = Generated | Stored
+_KINDS = {SNAPSHOT: "snapshot", IDL: "IDL"}
+
+
+def compare_apis(old: Api, new: Api) -> list[Finding]:
+    comparison = _ApiComparison(old, new)
+    merged: dict[tuple[str, str, str], tuple[Finding, set[str]]] = {}
+    for before, after in tracked("comparing", _pairs(old, new)):
+        for finding in comparison.findings(before, after):
+            edit = finding.rule, finding.subject, json.dumps([finding.old, finding.new], sort_keys=True)
+            merged.setdefault(edit, (finding, set()))[1].update(finding.used_by)
+    return [
+        replace(finding, used_by=tuple(sorted(users))) if len(users) > 1 else finding
+        for finding, users in merged.values()
+    ]
+
+
+def _pairs(old: Api, new: Api) -> list[tuple[Resource | None, Resource | None]]:
+    """By the names of the files, as Rest.li pairs them. Two lone files are a pair whatever they are called."""
+    if old.role == new.role == "file":
+        return [(old.resources[0], new.resources[0])]
+    counts = [Counter(resource.stem for resource in api.resources) for api in (old, new)]
+
+    def key(resource: Resource) -> tuple[str, str]:
+        is_ambiguous = any(count[resource.stem] > 1 for count in counts)
+        return resource.stem, resource.folder if is_ambiguous and isinstance(resource, Stored) else ""
+
+    before, after = ({key(resource): resource for resource in api.resources} for api in (old, new))
+    return [(before.get(name), after.get(name)) for name in sorted(before.keys() | after.keys())]
+
+
+class _ApiComparison:
+    def __init__(self, old: Api, new: Api) -> None:
+        if (old.role == "file") != (new.role == "file"):
+            raise RestcompatError(f"compare two files or two folders, not {old.label} with {new.label}")
+        self._old, self._new = Reading(old), Reading(new)
+        self._expected = _kinds_in(old) & _kinds_in(new)
+        # Only here can the user run `build`, or delete a file.
+        self._published = old.folder if old.role == "canonical" and old.folder and old.folder.disk_path else None
+
+    def findings(self, old: Resource | None, new: Resource | None) -> Iterator[Finding]:
+        if old and new:
+            yield from self._kept(old, new)
+        elif old:
+            yield self._removed(old)
+        elif new:
+            yield self._added(new)
+
+    def _removed(self, old: Resource) -> Finding:
+        restspec = self._old.snapshot(old).restspec
+        advice = ""
+        if self._published and isinstance(old, Stored):
+            files = " and ".join(map(str, old.files.values()))
+            advice = f", which leaves {'orphans' if len(old.files) > 1 else 'an orphan'}: delete {files}"
+        where = Location(restspec.name, restspec.root, "canonical")
+        return rules.RESOURCE_REMOVED.at(where, old=restspec.name, advice=advice)
+
+    def _added(self, new: Resource) -> Finding:
+        restspec = self._new.snapshot(new).restspec
+        advice = ""
+        if self._published:
+            files = " and ".join(str(self._published / path_of(new.stem, suffix)) for suffix in FOLDERS)
+            advice = f", and {files} are missing: run `restcompat build`"
+        return rules.RESOURCE_ADDED.at(Location(restspec.name, restspec.root), new=restspec.name, advice=advice)
+
+    def _kept(self, old: Resource, new: Resource) -> Iterator[Finding]:
+        if isinstance(old, Stored) and isinstance(new, Generated) and _holds_exactly(old, new):
+            return
+        before, after = self._old.snapshot(old), self._new.snapshot(new)
+        yield from compare_snapshots(before, after)
+        for suffix in sorted(self._expected & (_kinds_of(old) ^ _kinds_of(new))):
+            yield self._lone_file(old, suffix, after)
+        old_idl, new_idl = _disagreeing_idl(old, before), _disagreeing_idl(new, after)
+        if isinstance(new, Stored):
+            if old_idl or new_idl:
+                yield from compare_snapshots(old_idl or Snapshot(before.restspec, None), new_idl or after)
+        elif old_idl and not same_value(old_idl.restspec.root.value, after.restspec.root.value):
+            stale = old_idl.restspec.root
+            advice = f" ({stale.file}): run `restcompat build`" if self._published else ""
+            where = Location(after.restspec.name, stale, "canonical")
+            yield rules.IDL_STALE.at(where, resource=after.restspec.name, advice=advice)
+
+    def _lone_file(self, old: Resource, suffix: str, new: Snapshot) -> Finding:
+        name, kind = new.restspec.name, _KINDS[suffix]
+        if isinstance(old, Stored) and suffix in old.files:
+            where = Location(name, Position(str(old.files[suffix]), 1), "canonical")
+            return rules.FILE_ORPHANED.at(where, old=kind, file=old.files[suffix])
+        advice = f" ({self._published / path_of(old.stem, suffix)}): run `restcompat build`" if self._published else ""
+        return rules.FILE_MISSING.at(Location(name, new.restspec.root), new=kind, resource=name, advice=advice)
+
+
+def _kinds_of(resource: Resource) -> set[str]:
+    return set(resource.files if isinstance(resource, Stored) else resource.contents)
+
+
+def _kinds_in(api: Api) -> set[str]:
+    """The kinds of file that each resource should have: a folder of snapshots alone lacks no IDL."""
+    if api.role == "folder":
+        return {suffix for resource in api.resources for suffix in _kinds_of(resource)}
+    return set() if api.role == "file" else set(FOLDERS)
+
+
+def _holds_exactly(stored: Stored, generated: Generated) -> bool:
+    return {suffix: file.read_bytes() for suffix, file in stored.files.items()} == generated.contents
+
+
+def _disagreeing_idl(resource: Resource, snapshot: Snapshot) -> Snapshot | None:
+    """A stored IDL that says something else than the snapshot beside it."""
+    if not isinstance(resource, Stored) or len(resource.files) < len(FOLDERS):
+        return None
+    idl = read_idl(resource.files[IDL])
+    return None if same_value(idl.root.value, snapshot.restspec.root.value) else Snapshot(idl, None)

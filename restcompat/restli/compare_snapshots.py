@@ -1,0 +1,43 @@
+"""Compares two versions of one resource, and of the models that it reaches."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+from restcompat.core.finding import Finding
+from restcompat.core.location import Location
+from restcompat.core.values import same_value
+from restcompat.pegasus.compare import ModelComparison, Version
+from restcompat.pegasus.models import Models
+from restcompat.pegasus.wording import change_between
+from restcompat.restli import rules
+from restcompat.restli.compare_resources import compare_resources
+from restcompat.restli.snapshot import Snapshot
+
+
+def compare_snapshots(old: Snapshot, new: Snapshot) -> Iterator[Finding]:
+    name = new.restspec.name
+    where = Location(name, new.restspec.root)
+    before, after = _version(old), _version(new)
+    if not (old.models and new.models):
+        before, after = before._replace(unused=frozenset()), after._replace(unused=frozenset())
+    models = ModelComparison(before, after)
+    for finding in [*compare_resources(old.restspec.root, new.restspec.root, where, models), *models.models()]:
+        yield replace(finding, used_by=(name,)) if finding.rule.startswith("pegasus.") else finding
+    old_rest, new_rest = _other_keys(old), _other_keys(new)
+    if not same_value(old_rest, new_rest):
+        yield rules.UNCLASSIFIED_CHANGE.at(where, old=old_rest, new=new_rest, change=change_between(old_rest, new_rest))
+
+
+def _version(snapshot: Snapshot) -> Version:
+    models = snapshot.models or Models()
+    reached = models.reach(snapshot.restspec.listed)
+    if snapshot.file_root is None or len(reached) == len(models.by_name):
+        return Version(models, reached)
+    reached = models.reach([*snapshot.restspec.listed, *snapshot.restspec.unlisted])
+    return Version(models, reached, frozenset(models.by_name.keys() - reached.keys()))
+
+
+def _other_keys(snapshot: Snapshot) -> dict[str, Any]:
+    keys = snapshot.file_root.value if snapshot.file_root else {}
+    return {key: value for key, value in keys.items() if key not in ("models", "schema")}

@@ -1,0 +1,50 @@
+"""One version of a Rest.li API: its resources, each generated in memory or stored in up to two files."""
+
+from collections.abc import Sequence
+from typing import Literal, NamedTuple
+
+from restcompat.files.tree import File
+from restcompat.restli.snapshot import Snapshot
+
+SNAPSHOT = ".snapshot.json"
+IDL = ".restspec.json"
+FOLDERS = {SNAPSHOT: "snapshot", IDL: "idl"}
+
+
+class Generated(NamedTuple):
+    stem: str
+    """The name of its files, without their suffix."""
+    snapshot: Snapshot
+    contents: dict[str, bytes]
+    """By suffix."""
+
+
+class Stored(NamedTuple):
+    """Nothing is read until it is compared, so that a large folder takes no more memory than one pair."""
+
+    stem: str
+    files: dict[str, File]
+    """By suffix. A file given by itself may have any name, and is under "" if the name does not tell its kind."""
+    folder: str = ""
+    """Tells apart resources of one stem in different modules."""
+
+
+class Api(NamedTuple):
+    label: str
+    role: Literal["generated", "canonical", "folder", "file"]
+    resources: Sequence[Generated | Stored]
+    notes: list[str]
+    folder: File | None = None
+
+
+def suffix_of(file: File) -> str:
+    return next((suffix for suffix in FOLDERS if file.has_suffix(suffix)), "")
+
+
+def stem_of(file: File) -> str:
+    return file.name[: len(file.name) - len(suffix_of(file))]
+
+
+def path_of(stem: str, suffix: str) -> str:
+    """Where a file belongs, below the canonical folder."""
+    return f"{FOLDERS[suffix]}/{stem}{suffix}"

@@ -1,0 +1,98 @@
+"""Turns a target's definitions into snapshots and IDLs."""
+
+import re
+from collections.abc import Iterator
+
+from restcompat.core.progress import tracked
+from restcompat.files.tree import File
+from restcompat.language import Target
+from restcompat.pegasus.loader import Loader
+from restcompat.pegasus.search_path import SearchPath
+from restcompat.restli.contract import IDL, SNAPSHOT, Api, Generated, stem_of
+from restcompat.restli.restspec import Restspec
+from restcompat.restli.snapshot import Snapshot, ask_for_models, read_idl, written
+
+YAML = (".yaml", ".yml")
+_LONGEST_STEM = 230
+
+
+def generate_api(target: Target) -> Api:
+    sources = target.paths("resources")
+    files = _definition_files(target, sources)
+    search_path = SearchPath(target.paths("models"))
+    loader = Loader(search_path)
+    found = [_from_idl(file) for file in tracked("reading", [file for file in files if not file.has_suffix(*YAML)])]
+    yaml_files = [file for file in files if file.has_suffix(*YAML)]
+    if yaml_files:
+        from restcompat.restli.definitions import Definitions
+
+        definitions = Definitions(yaml_files, loader, search_path)
+        found += definitions.resources
+    if not found:
+        raise target.settings.require("resources").error(f'target "{target.name}" has models, but no resources')
+    for _, restspec in found:
+        ask_for_models(restspec, loader)
+    models = loader.finish()
+    if yaml_files:
+        definitions.check_defaults(models)
+
+    resources = []
+    for stem, restspec in tracked("generating", list(_with_stems(found))):
+        contents = dict(zip((SNAPSHOT, IDL), written(restspec, models), strict=True))
+        resources.append(Generated(stem, Snapshot(restspec, models), contents))
+    return Api(", ".join(map(str, sources)), "generated", resources, list(_notes(target, files)))
+
+
+def _definition_files(target: Target, sources: list[File]) -> list[File]:
+    files: list[File] = []
+    for source in sources:
+        found = list(source.walk(IDL, *YAML)) if source.is_folder() else [source]
+        # The config may well lie in the same folder.
+        found = [file for file in found if file != target.settings.document.file and not _is_ours(file)]
+        # So may the canonical folder, whose IDLs would then pass for definitions.
+        if not source.is_within(target.canonical / "idl"):
+            canonical = (target.canonical / "idl").path + "/"
+            found = [file for file in found if not file.path.startswith(canonical)] or found
+        if not found:
+            raise target.settings.require("resources").error(f"{source} holds no definitions (*.yaml or *{IDL})")
+        files += found
+    if not files:
+        raise target.settings.require("resources").error('"resources" must name a folder or file of definitions')
+    return list(dict.fromkeys(files))
+
+
+def _is_ours(file: File) -> bool:
+    return file.name == "accepted-breaks.yaml"
+
+
+def _from_idl(file: File) -> tuple[str, Restspec]:
+    """An IDL that Rest.li wrote under the name of an API keeps that prefix."""
+    restspec = read_idl(file)
+    stem = stem_of(file)
+    return stem.removesuffix(restspec.name) if stem.endswith(f"-{restspec.name}") else "", restspec
+
+
+def _with_stems(found: list[tuple[str, Restspec]]) -> Iterator[tuple[str, Restspec]]:
+    taken: dict[str, Restspec] = {}
+    for prefix, restspec in found:
+        stem = prefix + restspec.name
+        if len(stem.encode(errors="replace")) > _LONGEST_STEM or not re.fullmatch(r"\w[\w$-]*(\.[\w$-]+)*", stem):
+            raise restspec.root.error(
+                f'"{stem[:_LONGEST_STEM]}" cannot name a resource and its files: '
+                f"use up to {_LONGEST_STEM} letters, digits, dots, dashes and underscores"
+            )
+        # Their files would be one on Windows and macOS.
+        first = taken.setdefault(stem.casefold(), restspec)
+        if first is not restspec:
+            place = f"{first.root.file}:{first.root.line}"
+            raise restspec.root.error(f"resource {restspec.name} is defined twice; first at {place}")
+        yield stem, restspec
+
+
+def _notes(target: Target, files: list[File]) -> Iterator[str]:
+    canonical = target.canonical / "idl"
+    if all(file.parent == canonical for file in files):
+        yield (
+            f"only the models were checked, since the definitions are the canonical IDLs in {canonical}; "
+            "to check the resources too, generate the IDLs first (Gradle's generateRestModel)"
+        )

@@ -1,0 +1,64 @@
+"""Rest.li, as the workflow sees it."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from restcompat.core.finding import Finding
+from restcompat.core.rule import Rule, rules_in
+from restcompat.files.tree import File
+from restcompat.language import Language, Target
+from restcompat.restli import stored
+from restcompat.restli.contract import Api, Generated, path_of
+
+
+class RestliLanguage:
+    settings = ("resources", "models")
+
+    def rules(self) -> Sequence[Rule]:
+        from restcompat.pegasus import rules as for_models
+        from restcompat.restli import rules as for_resources
+
+        return rules_in(for_resources, for_models)
+
+    def detect(self, operand: File) -> bool:
+        return stored.looks_like_restli(operand)
+
+    def discover(self, root: File, files: Sequence[File]) -> Mapping[str, Mapping[str, Any]]:
+        from restcompat.restli.layout import discover_targets
+
+        return discover_targets(root, files)
+
+    def target_for(self, root: File, argument: str) -> Mapping[str, Mapping[str, Any]]:
+        from restcompat.restli.layout import targets_at
+
+        return targets_at(root, root / argument)
+
+    def load(self, operand: File) -> Api:
+        return stored.operand_api(operand)
+
+    def generate(self, target: Target) -> Api:
+        from restcompat.restli.generate import generate_api
+
+        return generate_api(target)
+
+    def render(self, contract: Api) -> Mapping[str, bytes]:
+        return {
+            path_of(resource.stem, suffix): content
+            for resource in contract.resources
+            if isinstance(resource, Generated)
+            for suffix, content in resource.contents.items()
+        }
+
+    def stored(self, target: Target, folder: File) -> Sequence[File]:
+        return stored.canonical_files(folder)
+
+    def load_canonical(self, target: Target, folder: File) -> Api:
+        return stored.canonical_api(folder)
+
+    def compare(self, old: Api, new: Api) -> Iterable[Finding]:
+        from restcompat.restli.compare import compare_apis
+
+        return compare_apis(old, new)
+
+
+LANGUAGE: Language[Api] = RestliLanguage()

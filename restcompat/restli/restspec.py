@@ -1,0 +1,119 @@
+"""A resource in Rest.li's JSON form, checked against its shapes, with the models that it names."""
+
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+from restcompat.core.errors import RestcompatError, unknown
+from restcompat.files.document import Node
+from restcompat.files.json_reader import parse_json
+from restcompat.files.memory import in_memory
+from restcompat.pegasus.json_reader import JsonReader, Scope
+from restcompat.pegasus.trail import Trail, node_at
+from restcompat.pegasus.types import PRIMITIVES, Container, Type, names_in
+from restcompat.restli.shapes import ANNOTATIONS, ENTITY_TYPES, KINDS, REQUIRED, SHAPES, TYPE, ListOf, Many, One
+
+_EXPECTED = {str: Node.text, int: Node.integer, bool: Node.flag}
+
+
+class Restspec(NamedTuple):
+    root: Node
+    listed: dict[str, Trail]
+    """The models that its snapshot must hold, each with a place that names it."""
+    unlisted: dict[str, Trail]
+    """Those that Rest.li leaves out: the types of alternative keys, and the error details of entity actions."""
+
+    @property
+    def name(self) -> str:
+        return ".".join(filter(None, [self.root.value.get("namespace"), self.root.value["name"]]))
+
+
+def read_restspec(root: Node) -> Restspec:
+    restspec = Restspec(root, {}, {})
+    _check(root.value, "resource", root, restspec, "")
+    return restspec
+
+
+def type_of(part: dict[str, Any], key: str) -> Type | None:
+    """The type at a key of a valid part."""
+    if key == "type" and "items" in part and part["type"] in ("array", "map"):
+        return Container(part["type"], _parsed(part["items"]), {})
+    return _parsed(part[key]) if key in part else None
+
+
+def _check(part: Any, shape: str, trail: Trail, restspec: Restspec, outer: str) -> None:
+    """`outer` is the shape around this one, or "entity action" around the parts of such an action."""
+    if not isinstance(part, dict):
+        raise node_at(trail).mismatch("a mapping")
+    for key in REQUIRED[shape]:
+        if key not in part:
+            raise node_at(trail).error(f'this {shape} needs the key "{key}"')
+    keys = SHAPES[shape]
+    inner = "entity action" if shape == "action" and outer == "entity" else shape
+    for key, value in part.items():
+        holds = keys.get(key)
+        if holds is type(value) or holds is None:
+            continue
+        if holds is TYPE:
+            unlisted = shape == "alternative key" or (key == "errorDetailType" and outer == "entity action")
+            _note_models(part, key, (trail, key), restspec.unlisted if unlisted else restspec.listed)
+        elif isinstance(holds, Many):
+            _check_list(value, holds, (trail, key), restspec, inner)
+        elif isinstance(holds, One):
+            _check(value, holds.shape, (trail, key), restspec, inner)
+        else:
+            _check_plain(value, holds, (trail, key))
+    if shape == "resource":
+        _check_resource(part, trail)
+
+
+def _check_list(items: Any, many: Many, trail: Trail, restspec: Restspec, outer: str) -> None:
+    if not isinstance(items, list):
+        raise node_at(trail).mismatch("a list")
+    names = set()
+    for index, item in enumerate(items):
+        _check(item, many.shape, (trail, index), restspec, outer)
+        name = item.get(many.identity, "")
+        if name in names:
+            raise node_at((trail, index)).error(f'duplicate {many.shape} "{name}"; keep one of the two')
+        names.add(name)
+
+
+def _check_plain(value: Any, holds: Any, trail: Trail) -> None:
+    if holds is ANNOTATIONS:
+        node_at(trail).entries()
+    elif not isinstance(holds, ListOf):
+        _EXPECTED[holds](node_at(trail))
+    elif not isinstance(value, list) or not {holds.item}.issuperset(map(type, value)):
+        for item in node_at(trail).items():
+            _EXPECTED[holds.item](item)
+
+
+def _check_resource(resource: dict[str, Any], trail: Trail) -> None:
+    if len(resource.keys() & KINDS) != 1:
+        raise node_at(trail).error(f'resource "{resource["name"]}" needs exactly one of the keys {", ".join(KINDS)}')
+    if resource.get("entityType", ENTITY_TYPES[0]) not in ENTITY_TYPES:
+        raise node_at((trail, "entityType")).error(unknown("entityType", resource["entityType"], ENTITY_TYPES))
+
+
+def _note_models(part: dict[str, Any], key: str, trail: Trail, found: dict[str, Trail]) -> None:
+    text = part[key] if isinstance(part[key], str) else node_at(trail).text()
+    if text in PRIMITIVES or ("items" in part and text in ("array", "map")):
+        return
+    try:
+        names = names_in(_parsed(text))
+    except RestcompatError as error:
+        raise node_at(trail).error(f'the type in "{key}" is malformed: {error.message}') from None
+    for name in names:
+        found.setdefault(name, trail)
+
+
+@lru_cache(maxsize=4096)
+def _parsed(text: str) -> Type:
+    if not text.lstrip().startswith(("{", "[", '"')):
+        return text
+    reader = JsonReader(lambda name, namespace, trail: name)
+    root = parse_json(text, in_memory("type", b"")).root
+    parsed = reader.type(root.value, root, Scope("", "", []))
+    if reader.models.by_name:
+        raise RestcompatError("a restspec can name a model, but not declare one")
+    return parsed

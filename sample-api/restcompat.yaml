@@ -1,0 +1,11 @@
+version: 1
+targets:
+  greetings:
+    resources: greetings-impl/resources
+    models: [greetings-api/src/main/pegasus]
+    canonical: greetings-api/src/main
+    generated: greetings-impl/src/mainGeneratedRest
+  deliveries:
+    resources: greetings-impl/restspecs
+    models: [greetings-api/src/main/pegasus]
+    canonical: greetings-api/src/deliveries
