@@ -28,6 +28,11 @@ class Description:
     def root(self) -> "Part":
         return Part(self, (), self.value)
 
+    def attribute(self, part: "Part", origin: Node) -> None:
+        """Records that a mapping was generated from what the user wrote at `origin`."""
+        if part.mapping:
+            self._grafts[id(part.value)] = part.value, origin
+
     def origin_of(self, steps: Steps) -> Node:
         """The user's file and line for the value at these steps, or at the last of them that exists."""
         start, rest = self._source.root, steps

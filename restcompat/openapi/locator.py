@@ -22,9 +22,10 @@ def is_reference(value: Any) -> bool:
 class Locator:
     """Reads each file once. Nothing is fetched, and no file outside the boundary is opened."""
 
-    def __init__(self, root: Document, boundary: File | None) -> None:
+    def __init__(self, root: Document, boundary: File | None, folder: File) -> None:
         self._root = root
         self._boundary = boundary
+        self._folder = folder
         self._documents = {root.file.tree.real_path(root.file.path): root}
         self._names: dict[Document, dict[str, Node]] = {}
         self._found: dict[tuple[Document, str], Node] = {}
@@ -133,7 +134,7 @@ class Locator:
         if repository := repository_of(file):
             return "the repository", [repository]
         project = [on_disk(file.tree.base)] if isinstance(file.tree, DiskTree) else []
-        return "both the working folder and the document's folder", [on_disk("."), file.parent, *project]
+        return "both the working folder and the document's folder", [on_disk("."), self._folder, *project]
 
     def _named_in(self, document: Document) -> dict[str, Node]:
         if document not in self._names:

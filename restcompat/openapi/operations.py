@@ -18,16 +18,24 @@ def operations_of(description: Description) -> list[Operation]:
     return list(_operations(description.root.child("paths"), "path"))
 
 
-def webhooks_of(description: Description) -> list[Operation]:
-    """Those under `webhooks`, and under `x-webhooks`, which is how documents before 3.1 hold them."""
-    root = description.root
-    return [*_operations(root.child("x-webhooks"), "webhook"), *_operations(root.child("webhooks"), "webhook")]
+def all_operations_of(description: Description) -> list[Operation]:
+    """With the webhooks, which documents before 3.1 hold under `x-webhooks`."""
+    holders = (description.root.child(key) for key in ("webhooks", "x-webhooks"))
+    return [*operations_of(description), *(found for holder in holders for found in _operations(holder, "webhook"))]
 
 
 def callbacks_of(operation: Operation) -> list[Operation]:
     """They may have callbacks of their own, and those may lead back to them."""
     callbacks = operation.part.child("callbacks").entries().values()
     return [found for callback in callbacks for found in _operations(callback.resolved(), "callback")]
+
+
+def headers_of(holder: Part) -> tuple[Parameter, ...]:
+    """The headers of a response, or of one part of a multipart body."""
+    if "headers" not in holder.mapping:
+        return ()
+    listing = holder.child("headers").entries()
+    return tuple(_parameter(name.strip(), "header", listed.resolved(), listed) for name, listed in listing.items())
 
 
 def _operations(path_items: Part, kind: _Kind) -> Iterator[Operation]:
@@ -102,13 +110,9 @@ def _body(part: Part) -> RequestBody | None:
 
 def _response(status: str, listed: Part, operation: Part) -> Response:
     part = listed.resolved()
-    headers = tuple(
-        _parameter(name.strip(), "header", header.resolved(), header)
-        for name, header in part.child("headers").entries().items()
-    )
     contents = _contents(part) or swagger.response_contents(part, operation)
     status = status.strip().upper()
-    return Response("default" if status == "DEFAULT" else status, headers, contents, part, listed)
+    return Response("default" if status == "DEFAULT" else status, headers_of(part), contents, part, listed)
 
 
 def _contents(holder: Part) -> tuple[Content, ...]:

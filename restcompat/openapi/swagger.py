@@ -31,7 +31,7 @@ def style_of(parameter: Part, usual_style: str) -> tuple[str, bool]:
 
 
 def body_of(parameters: Sequence[Parameter], operation: Part) -> RequestBody | None:
-    consumed = _media_types(operation, "consumes")
+    consumed = media_types(operation, "consumes")
     for body in reversed(parameters):
         if body.location == "body":
             return RequestBody(
@@ -55,12 +55,12 @@ def body_of(parameters: Sequence[Parameter], operation: Part) -> RequestBody | N
 def response_contents(response: Part, operation: Part) -> tuple[Content, ...]:
     if response.mapping.get("schema") is None:
         return ()
-    return _contents(_media_types(operation, "produces"), "application/json", response.child("schema"), response)
+    return _contents(media_types(operation, "produces"), "application/json", response.child("schema"), response)
 
 
-def _media_types(operation: Part, key: str) -> list[str]:
+def media_types(operation: Part, key: str) -> list[str]:
     return (operation if key in operation.mapping else operation.description.root).texts(key)
 
 
-def _contents(media_types: list[str], usual: str, schema: Part | None, part: Part) -> tuple[Content, ...]:
-    return tuple(Content(name, schema, part, assumed=not media_types) for name in media_types or [usual])
+def _contents(declared: list[str], usual: str, schema: Part | None, part: Part) -> tuple[Content, ...]:
+    return tuple(Content(name, schema, part, assumed=not declared) for name in declared or [usual])

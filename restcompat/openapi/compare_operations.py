@@ -1,0 +1,128 @@
+"""Compares operations as wholes, and hands their parts to the other comparisons."""
+
+from collections.abc import Iterator, Sequence
+
+from restcompat.core.finding import Finding
+from restcompat.core.levels import Impact
+from restcompat.core.location import Direction, Location
+from restcompat.core.values import quoted
+from restcompat.json_schema.lifecycle import compare_deprecation, judge_removal
+from restcompat.openapi import rules
+from restcompat.openapi.changes import Change, capped, capped_finding, opposite
+from restcompat.openapi.compare_bodies import compare_bodies
+from restcompat.openapi.compare_parameters import compare_parameters
+from restcompat.openapi.compare_responses import compare_responses
+from restcompat.openapi.compare_security import SecurityComparison
+from restcompat.openapi.compare_servers import compare_servers
+from restcompat.openapi.description import Description
+from restcompat.openapi.grammar import METHODS
+from restcompat.openapi.leftovers import compare_leftovers
+from restcompat.openapi.model import Operation
+from restcompat.openapi.operations import all_operations_of, callbacks_of
+from restcompat.openapi.pairing import pair_operations
+
+_STABILITY = "x-stability-level"
+_LEVELS = ("draft", "alpha", "beta", "stable")
+_OPERATION_KEYS = frozenset(
+    {"parameters", "requestBody", "responses", "callbacks", "security", "servers", "operationId"}
+    | {"consumes", "produces", "schemes", "deprecated", "x-sunset", _STABILITY}
+)
+_PATH_ITEM_KEYS = frozenset({*METHODS, *map(str.upper, METHODS), "parameters", "servers", _STABILITY})
+
+
+def compare_operations(old: Description, new: Description) -> Iterator[tuple[str, Change]]:
+    """Each change, with the label of the operation that it reaches."""
+    security = SecurityComparison(old, new)
+    operations = pair_operations(all_operations_of(old), all_operations_of(new))
+    for operation in operations.removed:
+        yield operation.label, report_removed(operation, Location(operation.label))
+    for operation in operations.added:
+        yield operation.label, report_added(operation, Location(operation.label))
+    for before, after in operations.kept:
+        label = after.label
+        where = Location(label, after.part, direction="request" if after.kind == "path" else "response")
+        for change in _Exchange(security).compare(before, after, where):
+            yield label, change
+
+
+def report_added(operation: Operation, where: Location) -> Finding:
+    return rules.OPERATION_ADDED.at(where.found_at(operation.part), operation=operation.label)
+
+
+def report_removed(operation: Operation, where: Location) -> Finding:
+    impact, lifecycle = judge_removal(operation.part.mapping)
+    where = where.found_at(operation.part, "canonical")
+    finding = rules.OPERATION_REMOVED.at(where, impact=impact, operation=operation.label, lifecycle=lifecycle)
+    return capped_finding(finding, Impact.COMPATIBLE) if _is_unstable(operation) else finding
+
+
+class _Exchange:
+    """One operation and the callbacks below it, each of which is visited once."""
+
+    def __init__(self, security: SecurityComparison) -> None:
+        self._security = security
+        self._visited: set[tuple[int, int, Direction | None]] = set()
+
+    def compare(self, old: Operation, new: Operation, where: Location) -> Iterator[Change]:
+        """`where.direction` is that of the request: `response` where the provider sends it."""
+        changes = self._compare(old, new, where)
+        # The old level counts, since that is what clients were told.
+        return capped(changes, Impact.COMPATIBLE) if _is_unstable(old) else changes
+
+    def _compare(self, old: Operation, new: Operation, where: Location) -> Iterator[Change]:
+        yield from _compare_outline(old, new, where._replace(direction=None))
+        if new.kind == "path":
+            yield from compare_servers(old, new, where)
+        if old.security or new.security:
+            yield from self._security.compare(old, new, where)
+        yield from compare_parameters(old, new, where)
+        yield from compare_bodies(old.body, new.body, where / "body")
+        yield from compare_responses(old, new, where._replace(direction=opposite(where.direction)) / "responses")
+        if "callbacks" in old.part.mapping or "callbacks" in new.part.mapping:
+            yield from self._compare_callbacks(callbacks_of(old), callbacks_of(new), where)
+
+    def _compare_callbacks(
+        self, old: Sequence[Operation], new: Sequence[Operation], where: Location
+    ) -> Iterator[Change]:
+        callbacks = pair_operations(old, new)
+        for callback in callbacks.removed:
+            yield report_removed(callback, Location(where.subject) / callback.label)
+        for callback in callbacks.added:
+            yield report_added(callback, Location(where.subject) / callback.label)
+        for before, after in callbacks.kept:
+            visit = id(before.part.value), id(after.part.value), where.direction
+            if visit not in self._visited:
+                self._visited.add(visit)
+                is_component = before.part.steps[:2] == after.part.steps[:2] == ("components", "callbacks")
+                holder = f"callbacks/{after.part.steps[2]}" if is_component else where.subject
+                place = Location(holder, after.part, direction=opposite(where.direction)) / after.label
+                yield from self.compare(before, after, place)
+
+
+def _compare_outline(old: Operation, new: Operation, where: Location) -> Iterator[Change]:
+    path = Location(f"paths/{new.path.lstrip('/')}" if new.kind == "path" else where.subject, new.path_item)
+    if old.path != new.path:
+        yield rules.PATH_RESPELLED.at(path, old=old.path, new=new.path)
+    if (before := old.part.text("operationId") or None) != (after := new.part.text("operationId") or None):
+        place = where.found_at(new.part.child("operationId"))
+        yield rules.OPERATION_ID_CHANGED.at(place, old=before, new=after, before=_named(before), after=_named(after))
+    if (was := _stability(old)) != (now := _stability(new)):
+        rule = rules.STABILITY_LOWERED if now < was else rules.STABILITY_RAISED
+        yield rule.at(where.found_at(new.part.child(_STABILITY)), old=_LEVELS[was], new=_LEVELS[now])
+    yield from compare_deprecation(old.part.mapping, new.part.mapping, where, new.label)
+    yield from compare_leftovers(old.part, new.part, _OPERATION_KEYS, where)
+    yield from compare_leftovers(old.path_item, new.path_item, _PATH_ITEM_KEYS, path)
+
+
+def _named(operation_id: str | None) -> str:
+    return "none" if operation_id is None else quoted(operation_id, 200)
+
+
+def _stability(operation: Operation) -> int:
+    """Its place in `_LEVELS`. An unknown level counts as stable, so that a typo excuses nothing."""
+    level = (operation.part.text(_STABILITY) or operation.path_item.text(_STABILITY)).lower()
+    return _LEVELS.index(level if level in _LEVELS else "stable")
+
+
+def _is_unstable(operation: Operation) -> bool:
+    return _stability(operation) < _LEVELS.index("beta")

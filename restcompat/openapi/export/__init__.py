@@ -1,0 +1,1 @@
+"""Getting a document out of a running program: a Python web app, or any command."""

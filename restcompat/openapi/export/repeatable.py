@@ -1,0 +1,110 @@
+"""Exports a target's document, and makes sure that it would be the same on another run and on another machine."""
+
+import os
+import re
+from collections.abc import Callable, Collection, Iterator
+from datetime import UTC, date, datetime
+from typing import Any
+
+from restcompat.core.errors import RestcompatError
+from restcompat.core.values import counted, quoted
+from restcompat.files.document import Steps
+from restcompat.json_schema.references import pointer_to
+from restcompat.language import Target
+from restcompat.openapi.description import Description
+from restcompat.openapi.export.app import export_app
+from restcompat.openapi.export.command import export_command
+from restcompat.openapi.export.settings import launch_of
+from restcompat.openapi.operations import all_operations_of
+from restcompat.openapi.snapshot import ABSENT, differences
+from restcompat.openapi.storage import is_stored
+
+_SECRET_NAME = "(?i)SECRET|TOKEN|PASS|KEY|CREDENTIAL|DSN|DATABASE"
+_SHORTEST_VALUE = 4
+# A shorter value can be part of a longer text by chance.
+_SHORTEST_FRAGMENT = 10
+
+_Export = Callable[[Collection[str]], Description]
+"""Takes the names of the environment variables to withhold."""
+
+
+def export(target: Target) -> Description:
+    launch = launch_of(target)
+    source, exporter = ("app", export_app) if "app" in target.settings.value else ("command", export_command)
+
+    def once(withheld: Collection[str]) -> Description:
+        return exporter(target, launch, withheld)
+
+    description = once(())
+    # What equals the stored snapshot has been repeated already, so the usual run needs only one export.
+    if not is_stored(target, description):
+        description, withheld = _without_leaks(description, once, launch.placeholders)
+        if not is_stored(target, description):
+            _refuse_unstable(description, once(withheld))
+    count = len(all_operations_of(description))
+    if not count:
+        raise target.settings.child(source).error(
+            f"{description.label} has no operations, so there is nothing to check; routes that are added in "
+            "lifespan, behind a flag (see `env`) or in a mounted app are not in its document"
+        )
+    description.notes = [f"{description.label} has {counted(count, 'operation')}", *description.notes]
+    description.notes += _dated_defaults(description)
+    return description
+
+
+def _without_leaks(first: Description, once: _Export, placeholders: Collection[str]) -> tuple[Description, list[str]]:
+    """Exports again without the inherited variables whose values show in the document."""
+    texts = list(_texts(first.value, ()))
+    everywhere, defaults = {text for _, text in texts}, {text for steps, text in texts if "default" in steps[-2:]}
+    suspects = sorted(
+        name
+        for name, value in os.environ.items()
+        if name not in placeholders and _shows(value, everywhere if re.search(_SECRET_NAME, name) else defaults)
+    )
+    if not suspects:
+        return first, []
+    names = ", ".join(suspects)
+    cure = "give it a placeholder under the target's `env`"
+    try:
+        second = once(suspects)
+    except RestcompatError:
+        # Its message is not passed on, as it may quote the value.
+        raise RestcompatError(
+            f"{first.label} needs the environment variable {names}, and its value shows in the document, "
+            f"where it would be committed; {cure}"
+        ) from None
+    if any(differences(first.value, second.value)):
+        warning = f"warning: the environment variable {names} was withheld, as its value showed in the document; {cure}"
+        second.notes = [*second.notes, warning]
+    return second, suspects
+
+
+def _shows(value: str, texts: set[str]) -> bool:
+    if len(value) >= _SHORTEST_FRAGMENT:
+        return any(value in text for text in texts)
+    return len(value) >= _SHORTEST_VALUE and value in texts
+
+
+def _refuse_unstable(first: Description, second: Description) -> None:
+    for steps, *values in differences(first.value, second.value):
+        before, after = ("absent" if value is ABSENT else quoted(value) for value in values)
+        raise first.origin_of(steps).error(
+            f"{first.label} gives another document on every run: {pointer_to(steps)} was {before}, then {after}; "
+            "make that value fixed, or compute it for each request (in pydantic, with default_factory)"
+        )
+
+
+def _dated_defaults(description: Description) -> Iterator[str]:
+    """Two runs in a row agree on the date, but tomorrow's will not."""
+    today = (date.today().isoformat(), datetime.now(UTC).date().isoformat())
+    for steps, text in _texts(description.value, ()):
+        if steps[-1] == "default" and text.startswith(today):
+            yield f"warning: {pointer_to(steps)} is today's date; if it is computed, the snapshot will soon be stale"
+
+
+def _texts(value: Any, steps: Steps) -> Iterator[tuple[Steps, str]]:
+    if isinstance(value, str):
+        yield steps, value
+    elif isinstance(value, dict | list):
+        for step, member in value.items() if isinstance(value, dict) else enumerate(value):
+            yield from _texts(member, (*steps, step))

@@ -1,0 +1,32 @@
+"""Tells OpenAPI documents from other files."""
+
+import re
+
+from restcompat.core.errors import RestcompatError
+from restcompat.files.document import Document
+from restcompat.files.structured import read_json_or_yaml
+from restcompat.files.text import read_text
+from restcompat.files.tree import File
+
+SUFFIXES = (".json", ".yaml", ".yml")
+APP_REFERENCE = r"\w+(\.\w+)*:\w+(\.\w+)*(\(\))?"
+
+_VERSION_KEY = r"""(?:openapi|swagger)["']?\s*:\s*["']?\s*\d"""
+
+
+def mentions_version(file: File) -> bool:
+    """A quick test that every OpenAPI document passes, even a malformed one."""
+    try:
+        return re.search(_VERSION_KEY, read_text(file, fallback="latin-1")) is not None
+    except RestcompatError:
+        # Such as a merge conflict, of which the reader will tell.
+        return re.search(_VERSION_KEY.encode(), file.read_bytes()) is not None
+
+
+def root_document(file: File) -> Document | None:
+    """The parsed file, unless it is a fragment or something else altogether."""
+    if not mentions_version(file):
+        return None
+    document = read_json_or_yaml(file)
+    is_root = isinstance(document.value, dict) and not document.value.keys().isdisjoint(("openapi", "swagger"))
+    return document if is_root else None
