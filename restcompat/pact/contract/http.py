@@ -45,9 +45,9 @@ def _status(response: Node) -> int:
     status = node.value
     if isinstance(status, str) and len(status) == 3 and status.isdecimal():
         status = int(status)
-    if type(status) is not int or not 100 <= status <= 999:
+    if status not in range(100, 1000):
         raise node.mismatch("an HTTP status such as 200")
-    return status
+    return int(status)
 
 
 def _shared_parts(side: Node, enveloped: bool) -> tuple[Headers, Body | None, MatchingRules, Generators]:
