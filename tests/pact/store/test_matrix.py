@@ -1,0 +1,135 @@
+import pytest
+
+from restcompat.pact.exchange.matrix import VersionChoice
+
+MESSAGES = [{"description": "an event", "contents": {"id": 1}}]
+
+
+@pytest.mark.parametrize(
+    ("document", "tests_pass", "verification", "expected"),
+    [
+        (["id"], True, None, True),
+        (["name"], True, None, False),
+        (["id"], False, None, False),
+        (None, None, True, True),
+        (None, None, False, False),
+        (["id"], True, True, True),
+        (["id"], True, False, False),
+        (["name"], True, True, False),
+        (["id"], False, True, False),
+    ],
+)
+def test_any_failure_is_a_no_both_ways(team, document, tests_pass, verification, expected):
+    pact = team.consumer("web", "1", at="production")
+    if document:
+        team.provider("7", *document, tests_pass=tests_pass)
+    if verification is not None:
+        team.verified(pact, "7", verification)
+    team.deploy("shop", "7")
+    assert team.ask("web 1") == team.ask("shop 7") == (expected, [("web", "1", "7", expected)])
+
+
+def test_a_pair_without_a_result_is_unknown(team):
+    team.verified(team.consumer("web", "1", at="production"), "7")
+    team.consumer("app", "1", at="production")
+    assert team.ask("shop 7") == (None, [("app", "1", "7", None), ("web", "1", "7", True)])
+
+
+def test_a_provider_that_is_not_there_is_unknown(team):
+    team.consumer("web", "1")
+    team.provider("7", "id", at="test")
+    assert team.ask("web 1") == (None, [("web", "1", None, None)])
+
+
+def test_a_consumer_that_is_not_there_holds_nothing_back(team):
+    team.consumer("web", "1", "gone", at="test")
+    team.provider("7", "id")
+    assert team.ask("shop 7") == (True, [])
+
+
+def test_a_version_that_does_not_exist_is_a_no(team):
+    team.provider("7", "id")
+    assert team.ask("shop 8") == team.ask(VersionChoice("shop", branch="next")) == (False, [])
+
+
+def test_a_document_cannot_vouch_for_messages(team):
+    pact = team.consumer("web", "1", messages=MESSAGES, at="production")
+    team.provider("7", "id")
+    assert team.ask("shop 7")[0] is None
+    team.verified(pact, "7")
+    assert team.ask("shop 7")[0] is True
+
+
+def test_the_newest_result_counts(team):
+    pact = team.consumer("web", "1", at="production")
+    for success in (True, False, True):
+        team.verified(pact, "7", success)
+        assert team.ask("shop 7")[0] is success
+
+
+def test_the_newest_run_of_the_providers_own_tests_counts(team):
+    team.consumer("web", "1", at="production")
+    for success in (False, True, False):
+        team.provider("7", "id", tests_pass=success)
+        assert team.ask("shop 7")[0] is success
+
+
+def test_a_result_holds_for_later_versions_with_the_same_pact_only(team):
+    team.verified(team.consumer("web", "1"), "7")
+    team.deploy("shop", "7")
+    team.consumer("web", "2")
+    team.consumer("web", "3", "name")
+    assert [team.ask(f"web {version}")[0] for version in "123"] == [True, True, None]
+
+
+def test_a_deployment_replaces_only_its_own_instance(team):
+    team.provider("7", "id")
+    team.consumer("web", "1", "old", at="production")
+    team.deploy("web", "1", instance="blue")
+    team.consumer("web", "2", at="production")
+    assert team.ask("shop 7") == (False, [("web", "1", "7", False), ("web", "2", "7", True)])
+    team.deploy("web", "2", instance="blue")
+    assert team.ask("shop 7") == (True, [("web", "2", "7", True)])
+
+
+def test_an_application_is_checked_as_consumer_and_as_provider(team):
+    team.consumer("web", "1", at="production")
+    team.provider("7", "id")
+    team.consumer("shop", "7", provider="bank")
+    assert team.ask("shop 7") == (None, [("shop", "7", None, None), ("web", "1", "7", True)])
+
+
+def test_versions_that_go_together_meet_each_other_and_the_rest(team):
+    team.consumer("web", "1", "old", at="production")
+    team.provider("7", "id", "old", at="production")
+    team.consumer("web", "2", "new")
+    team.provider("8", "new")
+    assert team.ask("web 2")[0] is team.ask("shop 8")[0] is False
+    assert team.ask("web 2", "shop 8") == (True, [("web", "2", "8", True)])
+    team.consumer("app", "1", at="production")
+    assert team.ask("web 2", "shop 8") == (False, [("app", "1", "8", False), ("web", "2", "8", True)])
+    assert team.ask("web 2", "shop 8", environment=None) == (True, [("web", "2", "8", True)])
+
+
+@pytest.mark.parametrize(
+    ("choice", "number"),
+    [({}, "4"), ({"branch": "next"}, "3"), ({"tag": "good"}, "1"), ({"main_branch": True}, "2")],
+)
+def test_the_latest_version_of_a_kind(team, choice, number):
+    team.consumer("web", "1", tags=("live",))
+    team.provider("1", "id", branch="main", tags=("good",))
+    team.provider("2", "id", branch="main")
+    team.provider("3", "id", branch="next")
+    team.provider("4", "id")
+    assert team.ask(VersionChoice("shop", **choice), environment=None, tag="live") == (
+        True,
+        [("web", "1", number, True)],
+    )
+
+
+@pytest.mark.parametrize(("ignored", "expected"), [("web", True), ("web 1", True), ("web 2", False), ("app", False)])
+def test_an_ignored_row_does_not_count(team, ignored, expected):
+    team.consumer("web", "1", "gone", at="production")
+    team.consumer("app", "1", at="production")
+    team.provider("7", "id")
+    assert team.ask("shop 7", ignored=(VersionChoice(*ignored.split()),))[0] is expected
