@@ -1,9 +1,24 @@
 """The changes between the schemas of two documents, by meaning and by direction."""
 
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable, Iterator
+from dataclasses import replace
+from itertools import islice
 
-from restcompat.core.finding import Finding
+from restcompat.core.finding import Finding, Witness
+from restcompat.core.levels import Impact, rank
+from restcompat.core.location import Direction
+from restcompat.json_schema.inclusion import Outcome, settle
+from restcompat.json_schema.keywords import key_of
+from restcompat.json_schema.pairs import Change, Mode, Schemas, schemas_pair
+from restcompat.json_schema.reach import Reach
+from restcompat.json_schema.sameness import are_same
+from restcompat.json_schema.schema import Version
 from restcompat.json_schema.uses import SchemaDocument, Use
+
+_ROUTES_TRIED = 6
+
+Sighting = tuple[Change, Outcome]
+"""One edit is seen in each pair that the edited schema takes part in."""
 
 
 def compare_schemas(old: SchemaDocument, new: SchemaDocument, uses: Iterable[Use]) -> list[Finding]:
@@ -13,4 +28,63 @@ def compare_schemas(old: SchemaDocument, new: SchemaDocument, uses: Iterable[Use
     pruned here. Differences without meaning (documentation, layout, dialect) give no finding. A `$ref` that leads
     nowhere raises `RestcompatError`. It recurses, so call it inside `with_deep_stack`.
     """
-    raise NotImplementedError
+    before, after = Version(old, is_old=True), Version(new, is_old=False)
+    touched: dict[Direction, list[tuple[Schemas, str]]] = {"request": [], "response": []}
+    for use in uses:
+        schemas = (before.inline(use.old, use.subject),), (after.inline(use.new, use.subject),)
+        if not are_same(*schemas):
+            mode = Mode(use.direction, use.wire, use.omissible, old_is_inner=use.direction == "request")
+            touched[use.direction].append((schemas_pair(*schemas, mode), use.used_by))
+    return [finding for direction, found in touched.items() for finding in _Reporter(direction, found).findings()]
+
+
+class _Reporter:
+    def __init__(self, direction: Direction, uses: list[tuple[Schemas, str]]) -> None:
+        self._direction = direction
+        self._labels = [label for _, label in uses]
+        self._reach = Reach(settle(pair for pair, _ in uses))
+
+    def findings(self) -> Iterator[Finding]:
+        edits: dict[Hashable, list[Sighting]] = {}
+        for outcome in self._reach.referrers:
+            for change in outcome.changes:
+                values = key_of([change.details.get("old"), change.details.get("new")])
+                edits.setdefault((change.rule.id, change.place.subject, values), []).append((change, outcome))
+        return map(self._finding, edits.values())
+
+    def _finding(self, sightings: list[Sighting]) -> Finding:
+        change, _ = worst = max(sightings, key=lambda sighting: rank(self._impact(sighting)))
+        witness = self._witness([it for it in sightings if it[0].probes and it[0].impact is not Impact.COMPATIBLE])
+        impact = Impact.INCOMPATIBLE if witness else self._impact(worst)
+        finding = change.rule.at(change.place.location(self._direction), impact=impact, **change.details)
+        former = change.place.instead_of
+        message = f"{finding.message} (compared with {former.subject})" if former else finding.message
+        return replace(finding, message=message, used_by=self._used_by(sightings), witness=witness)
+
+    def _impact(self, sighting: Sighting) -> Impact:
+        change, outcome = sighting
+        is_doubtful = change.impact is Impact.INCOMPATIBLE and outcome not in self._reach.certain
+        return Impact.RISKY if is_doubtful and change.probes else change.impact
+
+    def _used_by(self, sightings: list[Sighting]) -> tuple[str, ...]:
+        users = 0
+        for _, outcome in sightings:
+            users |= self._reach.users[outcome]
+        labels = set()
+        while users:
+            index = users.bit_length() - 1
+            labels.add(self._labels[index])
+            users ^= 1 << index
+        return tuple(sorted(labels - {""}))
+
+    def _witness(self, sightings: list[Sighting]) -> Witness | None:
+        if not sightings:
+            return None
+
+        from restcompat.json_schema.witnesses import witness_of
+
+        for change, outcome in sightings[:_ROUTES_TRIED]:
+            for route in islice(self._reach.routes(outcome), max(_ROUTES_TRIED // len(sightings), 1)):
+                if witness := witness_of(change, outcome.pair, route):
+                    return witness
+        return None

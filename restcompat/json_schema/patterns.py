@@ -17,6 +17,7 @@ MATCH_SECONDS = 0.25
 
 _TOKEN = r"(?s)\\[pPuxN]\{[^}]*\}|\\k<\w+>|\\c[A-Za-z]|\\Q.*?(?:\\E|\Z)|\\.|\{\d+(?:,\d*)?\}|\[\^?\]|\[\^?|&&|."
 _ASCII_CLASSES = {"d": "0-9", "w": "A-Za-z0-9_"}
+_CLASS_ESCAPES = frozenset(f"\\{letter}" for letter in "dDwWsS")
 _POSIX_CLASSES = {"Alnum", "Alpha", "Digit", "Lower", "Punct", "Upper", "XDigit"}
 
 
@@ -74,13 +75,16 @@ def respelled(pattern: str, flavour: Flavour) -> list[str]:
     """The pattern as Python spells it, in tokens. A whole character class is one token."""
     tokens: list[str] = []
     depth = 0
-    for token in re.findall(_TOKEN, pattern):
+    written = re.findall(_TOKEN, pattern)
+    for index, token in enumerate(written):
         if depth:
             if flavour == "java" and token in ("[", "[^"):
                 depth += 1
             elif token in ("]", "[]", "[^]"):
                 depth -= 1
-            tokens[-1] += _in_class(token, flavour)
+            # Beside a class such as `\w`, a hyphen makes no range.
+            is_hyphen = token == "-" and not _CLASS_ESCAPES.isdisjoint(written[index - 1 : index + 2])
+            tokens[-1] += "\\-" if is_hyphen else _in_class(token, flavour)
         else:
             depth = int(token in ("[", "[^") or (flavour == "java" and token in ("[]", "[^]")))
             tokens.append(_outside_class(token, flavour))

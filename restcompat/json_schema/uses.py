@@ -7,7 +7,7 @@ from restcompat.core.location import Direction, Origin
 from restcompat.files.document import Steps
 from restcompat.json_schema.references import Placed
 
-Wire = Literal["json", "text"]
+Wire = Literal["json", "text", "text-body"]
 
 
 class SchemaDocument(NamedTuple):
@@ -34,6 +34,7 @@ class Use(NamedTuple):
     used_by: str = ""
     """The operation, for the `used_by` of each finding that it reaches."""
     wire: Wire = "json"
-    """`text` for parameters, headers, forms and XML, where a number is a string too, and a scalar a list of one."""
+    """`text` for parameters and headers, where a number is a string too, and a scalar a list of one. `text-body` for
+    a body that isn't JSON, which is the same inside, and as a whole is a string whatever its type."""
     omissible: bool = False
     """An optional parameter: the schema's own `default` says what leaving it out means, so changing that breaks."""

@@ -1,0 +1,144 @@
+"""Keywords that apply another schema to the same value: `not`, `if` and `dependentSchemas`."""
+
+from collections.abc import Iterator
+from itertools import zip_longest
+from typing import NamedTuple
+
+from restcompat.json_schema import rules
+from restcompat.json_schema.checks.keyword_edits import place_in
+from restcompat.json_schema.keywords import CONDITIONS, type_names
+from restcompat.json_schema.meaning import meaning_of
+from restcompat.json_schema.overlap import share_no_value
+from restcompat.json_schema.pairs import Answer, Attempt, Change, Link, Probe, Shapes, change, inclusion
+from restcompat.json_schema.sameness import are_same
+from restcompat.json_schema.schema import Conjunction, Schema
+from restcompat.json_schema.shape import STRUCTURE, Shape
+
+_NOT_PLAIN = STRUCTURE | CONDITIONS
+
+
+class _Case(NamedTuple):
+    keyword: str
+    guard: Schema
+    consequence: Schema
+
+
+def check_conditions(pair: Shapes) -> Iterator[Answer]:
+    yield from _check_refusals(pair)
+    yield from _check_cases(pair)
+    yield from _check_further_unions(pair)
+
+
+def _of_kind(pair: Shapes) -> Schema:
+    return pair.new.home.plus({"type": type_names(frozenset([pair.kind]))})
+
+
+def _plain(shape: Shape) -> Conjunction:
+    return tuple(part.without(_NOT_PLAIN) for part in shape.parts)
+
+
+def _inner_values(pair: Shapes) -> Conjunction:
+    """The inner side without its conditions. Its values lack the properties that only the outer side declares."""
+    inner, outer = pair.sides
+    unused = (
+        [] if pair.mode.literal else [name for name in outer.declared if name not in inner.declared | inner.required]
+    )
+    lacking = (inner.home.plus({"properties": dict.fromkeys(unused, False)}),) if unused else ()
+    return (_of_kind(pair), *lacking, *_plain(inner))
+
+
+def _lone(pair: Shapes, keyword: str, is_outer: bool, breaks: bool | None, *probes: Probe) -> Change:
+    rule = rules.CONDITION_ADDED if is_outer == pair.mode.old_is_inner else rules.CONDITION_REMOVED
+    return change(rule, place_in(pair, keyword), breaks, *probes, keyword=keyword)
+
+
+def _check_refusals(pair: Shapes) -> Iterator[Answer]:
+    """The inner side must refuse all that the outer does, so the roles swap."""
+    held, demanded = (
+        [refused for refused in shape.children("not") if pair.kind in meaning_of((refused,)).kinds]
+        for shape in pair.sides
+    )
+    held, demanded = _unmatched(held, demanded), _unmatched(demanded, held)
+    kind, mode = _of_kind(pair), pair.mode.literally().reversed()
+    for refused in demanded:
+        if share_no_value(_inner_values(pair), (refused,), mode.direction):
+            continue
+        pairs = [inclusion((kind, refused), (kind, other), mode) for other in held]
+        if len(held) == len(demanded) == 1:
+            yield Link(pairs[0])
+        else:
+            broken = _lone(pair, "not", True, None if held else True, (refused,))
+            yield Attempt(iter(pairs), lambda broken=broken: [broken])  # type: ignore[misc]
+    if len(held) > len(demanded):
+        yield _lone(pair, "not", False, False)
+
+
+def _unmatched(schemas: list[Schema], others: list[Schema]) -> list[Schema]:
+    return [schema for schema in schemas if not any(are_same((schema,), (other,)) for other in others)]
+
+
+def _cases(shape: Shape, kind: str) -> list[_Case]:
+    cases = []
+    for part in shape.holders("if"):
+        guards = {"then": part.child("if"), "else": part.child("if").negated()}
+        cases += [_Case(word, guard, part.child(word)) for word, guard in guards.items() if word in part.keywords]
+    for part in shape.holders("dependentSchemas") if kind == "object" else ():
+        for name in part.keywords["dependentSchemas"]:
+            cases.append(
+                _Case("dependentSchemas", part.plus({"required": [name]}), part.child("dependentSchemas", name))
+            )
+    return cases
+
+
+def _check_cases(pair: Shapes) -> Iterator[Answer]:
+    held, demanded = (_cases(shape, pair.kind) for shape in pair.sides)
+    left = []
+    for case in demanded:
+        partners = [other for other in held if are_same((other.guard,), (case.guard,))]
+        if partners:
+            partner = next((p for p in partners if are_same((p.consequence,), (case.consequence,))), partners[0])
+            held.remove(partner)
+            yield from _check_consequence(pair, partner, case)
+        else:
+            left.append(case)
+    for case in left:
+        alike = [other for other in held if other.keyword == case.keyword != "dependentSchemas"]
+        if alike:
+            held.remove(alike[0])
+            yield from _check_new_guard(pair, alike[0], case)
+        else:
+            yield from _check_new_case(pair, case, bool(held))
+    for keyword in dict.fromkeys("if" if case.keyword in ("then", "else") else case.keyword for case in held):
+        yield _lone(pair, keyword, False, False)
+
+
+def _check_consequence(pair: Shapes, held: _Case, demanded: _Case) -> Iterator[Answer]:
+    if not are_same((held.consequence,), (demanded.consequence,)):
+        context = (*_inner_values(pair), demanded.guard)
+        yield Link(inclusion((*context, held.consequence), (*context, demanded.consequence), pair.mode.literally()))
+
+
+def _check_new_guard(pair: Shapes, held: _Case, demanded: _Case) -> Iterator[Answer]:
+    """The inner guard must hold wherever the outer does."""
+    context, mode = _inner_values(pair), pair.mode.literally()
+    yield from _check_consequence(pair, held, demanded)
+    covered = inclusion((*context, demanded.guard), (*context, held.guard), mode)
+    yield Attempt(iter([covered]), lambda: _check_new_case(pair, demanded, True, held.guard.negated()))
+
+
+def _check_new_case(pair: Shapes, case: _Case, is_doubtful: bool, *also: Schema) -> Iterator[Answer]:
+    if not share_no_value(_inner_values(pair), (case.guard,), pair.mode.direction):
+        context = (*_inner_values(pair), *also, case.guard)
+        yield Link(inclusion(context, (*context, case.consequence), pair.mode.literally()), doubtful=is_doubtful)
+
+
+def _check_further_unions(pair: Shapes) -> Iterator[Answer]:
+    inner, outer = pair.sides
+    kind = _of_kind(pair)
+    held, demanded = list(inner.unions), list(outer.unions)
+    for mine, theirs in zip_longest(_unmatched(held, demanded), _unmatched(demanded, held)):
+        if mine and theirs:
+            yield Link(inclusion((kind, mine), (kind, theirs), pair.mode))
+        elif theirs:
+            context = _inner_values(pair)
+            yield Link(inclusion(context, (*context, theirs), pair.mode.literally()), doubtful=True)

@@ -1,0 +1,100 @@
+"""Values that are listed one by one: `enum`, `const`, and the two booleans."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from restcompat.core.values import quoted
+from restcompat.json_schema import rules
+from restcompat.json_schema.keywords import KINDS, kind_of, type_names
+from restcompat.json_schema.meaning import Meaning
+from restcompat.json_schema.pairs import Change, Mode, change
+from restcompat.json_schema.places import Place, place_of
+from restcompat.json_schema.ranges import span
+from restcompat.json_schema.shape import Shape
+from restcompat.json_schema.text_values import receives
+from restcompat.json_schema.validation import accepts
+
+_LONGEST_RANGE = 1000
+
+
+def check_symbols(old: Meaning, new: Meaning, kinds: frozenset[str], mode: Mode) -> Iterator[Change]:
+    if not old.symbols and not new.symbols:
+        return
+    listed = [value for value in (old.symbols | new.symbols).values() if kind_of(value) in kinds]
+    closed = [kind for kind in KINDS if kind in kinds and kind in old.open and kind not in new.open]
+    opened = [kind for kind in KINDS if kind in kinds and kind in new.open and kind not in old.open]
+    removed, added = _only_in(old, new, listed, mode), _only_in(new, old, listed, mode)
+    if not (closed or opened or removed or added):
+        return
+    place = place_of(old.members, new.members, new.schemas[-1], "enum")
+    if closed or opened:
+        yield from _check_listing(old, new, closed or opened, place, mode)
+    if len(old.symbols) == len(new.symbols) == len(removed) == len(added) == 1:
+        before, after = removed[0][0], added[0][0]
+        probe = {"enum": [mode.inner_first(before, after)[0]]}
+        yield change(rules.CONST_CHANGED, place, True, probe, old=before, new=after, **_words(before, after))
+        return
+    for value, is_certain in removed:
+        breaks = mode.old_is_inner and (is_certain or None)
+        where = place.at(symbol_step(value))
+        yield change(rules.ENUM_SYMBOL_REMOVED, where, breaks, {"enum": [value]}, old=value, symbol=quoted(value))
+    for value, is_certain in added:
+        breaks = not mode.old_is_inner and (is_certain or None)
+        where = place.at(symbol_step(value))
+        yield change(rules.ENUM_SYMBOL_ADDED, where, breaks, {"enum": [value]}, new=value, symbol=quoted(value))
+    if closed and opened:
+        yield from _check_listing(old, new, opened, place, mode)
+
+
+def symbol_step(value: Any) -> str:
+    return value if isinstance(value, str) and value else quoted(value)
+
+
+def _words(before: Any, after: Any) -> dict[str, str]:
+    return {"before": quoted(before), "after": quoted(after)}
+
+
+def _only_in(holder: Meaning, other: Meaning, listed: list[Any], mode: Mode) -> list[tuple[Any, bool]]:
+    """The values that only `holder` admits, each with whether that is certain."""
+    found = []
+    for value in listed:
+        received = receives(other.schemas, value, mode)
+        if not received and (admitted := accepts(holder.schemas, value, mode.direction)) is not False:
+            if received is None and admitted is None and _has_same_demands(holder, other, value):
+                continue
+            found.append((value, received is False and admitted is True))
+    return found
+
+
+def _has_same_demands(one: Meaning, other: Meaning, value: Any) -> bool:
+    """A pattern that cannot be run is no reason to doubt a value, as long as it stays as it was."""
+    demands = [
+        [{keyword: shape.values(keyword) for keyword in shape.said if keyword != "enum"} for shape, _ in candidates]
+        for candidates in (one.candidates_for(value), other.candidates_for(value))
+    ]
+    return demands[0] == demands[1] and "$ref" not in repr(demands)
+
+
+def _check_listing(old: Meaning, new: Meaning, kinds: list[str], place: Place, mode: Mode) -> Iterator[Change]:
+    """One side lists its values of these kinds, and the other doesn't."""
+    is_added = kinds[0] in old.open
+    free, listing = (old, new) if is_added else (new, old)
+    verdicts = [_has_more(shape, kind, listing, mode) for kind in kinds for shape, _ in free.open[kind]]
+    if all(verdict is False for verdict in verdicts):
+        return
+    breaks = is_added == mode.old_is_inner and (any(verdicts) or None)
+    symbols = sorted((value for value in listing.symbols.values() if kind_of(value) != "boolean"), key=quoted)
+    probe = {"type": type_names(frozenset(kinds)), "not": {"enum": symbols}}
+    if is_added:
+        yield change(rules.ENUM_ADDED, place, breaks, probe, new=symbols, symbols=quoted(symbols))
+    else:
+        yield change(rules.ENUM_REMOVED, place, breaks, probe, old=symbols, symbols=quoted(symbols))
+
+
+def _has_more(shape: Shape, kind: str, listing: Meaning, mode: Mode) -> bool | None:
+    if kind == "integer":
+        least, most = span(shape, kind)
+        if most - least <= _LONGEST_RANGE:
+            admitted = (n for n in range(int(least), int(most) + 1) if accepts(shape.alone, n, mode.direction))
+            return any(not receives(listing.schemas, number, mode) for number in admitted)
+    return None if kind == "string" and "pattern" in shape.said else True

@@ -1,0 +1,163 @@
+"""One spelling for the keywords of every dialect, from Swagger 2.0 and draft 4 to 2020-12."""
+
+import json
+from collections.abc import Hashable
+from typing import Any
+
+# A number is an integer or a fraction, so that no two kinds overlap.
+KINDS = ("string", "integer", "fraction", "boolean", "object", "array")
+ANY_KIND = frozenset((*KINDS, "null"))
+
+SUBSCHEMA = frozenset(
+    {"additionalProperties", "unevaluatedProperties", "propertyNames", "items", "unevaluatedItems", "contains"}
+    | {"not", "if", "then", "else", "contentSchema"}
+)
+SUBSCHEMA_LIST = frozenset({"allOf", "anyOf", "oneOf", "prefixItems"})
+SUBSCHEMA_MAP = frozenset({"properties", "patternProperties", "dependentSchemas"})
+COUNTS = frozenset(f"{end}{what}" for end in ("min", "max") for what in ("Length", "Items", "Properties", "Contains"))
+NUMBERS = frozenset({"minimum", "maximum", "exclusiveMinimum", "exclusiveMaximum", "multipleOf"})
+COMPOSITION = frozenset({"$ref", "allOf", "anyOf", "oneOf", "discriminator"})
+CONDITIONS = frozenset({"not", "if", "then", "else", "dependentSchemas"})
+APPLIED_IN_PLACE = COMPOSITION | CONDITIONS
+ANNOTATIONS = frozenset({"nullable", "readOnly", "writeOnly", "deprecated", "x-sunset", "default"})
+
+_ANYTHING = (dict, list, str, int, float, bool)
+_EXPECTED: dict[str, tuple[type, ...]] = {
+    **dict.fromkeys(SUBSCHEMA, (dict, bool)),
+    **dict.fromkeys([*SUBSCHEMA_LIST, "enum", "required", "x-extensible-enum"], (list,)),
+    **dict.fromkeys([*SUBSCHEMA_MAP, "dependentRequired", "discriminator"], (dict,)),
+    **dict.fromkeys(COUNTS, (int,)),
+    **dict.fromkeys(NUMBERS, (int, float)),
+    **dict.fromkeys(["$ref", "pattern", "format", "contentEncoding", "contentMediaType"], (str,)),
+    **dict.fromkeys(["nullable", "readOnly", "writeOnly", "deprecated", "uniqueItems"], (bool,)),
+    **dict.fromkeys(["default", "x-sunset"], _ANYTHING),
+    # These always need respelling.
+    **dict.fromkeys(["type", "const", "x-nullable", "dependencies", "$dynamicRef", "$recursiveRef"], ()),
+}
+_SAY_NOTHING: dict[str, Any] = {
+    **dict.fromkeys(["nullable", "readOnly", "writeOnly", "deprecated", "uniqueItems"], False),
+    **{keyword: [] for keyword in [*SUBSCHEMA_LIST, "required"]},
+    **dict.fromkeys(["minLength", "minItems", "minProperties"], 0),
+}
+_TYPES = {
+    name: frozenset(kinds)
+    for kinds, names in {
+        ("string",): ("string", "str", "file"),
+        ("integer",): ("integer", "int", "long"),
+        ("integer", "fraction"): ("number", "float", "double"),
+        ("boolean",): ("boolean", "bool"),
+        ("object",): ("object",),
+        ("array",): ("array",),
+        ("null",): ("null", "none"),
+    }.items()
+    for name in names
+}
+_KIND_OF = {str: "string", int: "integer", bool: "boolean", dict: "object", list: "array", type(None): "null"}
+
+
+def keywords_of(raw: Any) -> dict[str, Any]:
+    """The keywords that mean something, as 2020-12 spells them.
+
+    But `type` is a set of kinds, `const` is an `enum`, `nullable` stays, and malformed ones are under `unreadable`.
+    """
+    if type(raw) is not dict:
+        return {"type": frozenset()} if raw is False else {}
+    keywords: dict[str, Any] = {}
+    odd = []
+    for keyword, value in raw.items():
+        expected = _EXPECTED.get(keyword)
+        if expected is None:
+            continue
+        if type(value) in expected:
+            if value or _SAY_NOTHING.get(keyword) != value:
+                keywords[keyword] = value
+        elif keyword == "type" and type(value) is str and value in _TYPES and value != "file":
+            keywords[keyword] = _TYPES[value]
+        else:
+            odd.append(keyword)
+    # Reversed, `minimum` is read before the flag that makes it exclusive.
+    for keyword in sorted(odd, reverse=True) if odd else ():
+        if not _respell(keyword, raw[keyword], raw, keywords):
+            keywords.setdefault("unreadable", {})[keyword] = raw[keyword]
+    if "unevaluatedProperties" in keywords and APPLIED_IN_PLACE.isdisjoint(keywords):
+        keywords.setdefault("additionalProperties", keywords.pop("unevaluatedProperties"))
+    if "unevaluatedItems" in keywords and APPLIED_IN_PLACE.isdisjoint(keywords) and "contains" not in keywords:
+        keywords.setdefault("items", keywords.pop("unevaluatedItems"))
+    return keywords
+
+
+def _respell(keyword: str, value: Any, raw: dict[str, Any], keywords: dict[str, Any]) -> bool:
+    if keyword == "type":
+        return _respell_type(value, keywords)
+    if keyword == "const":
+        keywords["enum"] = [symbol for symbol in keywords.get("enum", [value]) if key_of(symbol) == key_of(value)]
+    elif keyword in NUMBERS or keyword in COUNTS:
+        return value is None or _respell_number(keyword, value, keywords)
+    elif keyword in ("x-nullable", "nullable", "readOnly", "writeOnly", "deprecated", "uniqueItems"):
+        if str(value).lower() in ("true", "yes"):
+            keywords[keyword.removeprefix("x-")] = True
+    elif keyword in ("$dynamicRef", "$recursiveRef") and isinstance(value, str):
+        keywords.setdefault("$ref", value)
+    elif keyword == "items" and isinstance(value, list):
+        keywords["prefixItems"] = value
+        if isinstance(raw.get("additionalItems"), dict | bool):
+            keywords["items"] = raw["additionalItems"]
+    elif keyword == "dependencies" and isinstance(value, dict):
+        for name, demand in value.items():
+            modern = "dependentRequired" if isinstance(demand, list) else "dependentSchemas"
+            keywords[modern] = {**keywords.get(modern, {}), name: demand}
+    elif keyword == "discriminator" and isinstance(value, str):
+        keywords[keyword] = {"propertyName": value}
+    else:
+        # Swagger's parameters have `required: true` among their schema's keywords.
+        return value is None or (keyword == "required" and isinstance(value, bool))
+    return True
+
+
+def _respell_type(value: Any, keywords: dict[str, Any]) -> bool:
+    names = [str(name).strip().lower() for name in (value if isinstance(value, list) else [value])]
+    if not names or not all(name in _TYPES for name in names):
+        return False
+    keywords["type"] = frozenset().union(*(_TYPES[name] for name in names))
+    if "file" in names:
+        keywords["format"] = "binary"
+    return True
+
+
+def _respell_number(keyword: str, value: Any, keywords: dict[str, Any]) -> bool:
+    if isinstance(value, bool):
+        inclusive = keyword.removeprefix("exclusive").lower()
+        if value and keyword.startswith("exclusive") and inclusive in keywords:
+            keywords[keyword] = keywords.pop(inclusive)
+        return keyword.startswith("exclusive")
+    try:
+        number = float(value)
+        whole = int(number)
+    except (TypeError, ValueError, OverflowError):
+        return False
+    keywords[keyword] = whole if keyword in COUNTS or whole == number else number
+    return True
+
+
+def names_in(listed: Any) -> list[str]:
+    """The property names in a list such as `required`. YAML reads an unquoted `404` there as a number."""
+    return [name if type(name) is str else json.dumps(name) for name in listed] if isinstance(listed, list) else []
+
+
+def kind_of(value: Any) -> str:
+    return _KIND_OF.get(type(value)) or ("integer" if value.is_integer() else "fraction")
+
+
+def key_of(value: Any) -> Hashable:
+    """Equal for equal JSON values: `1` is `1.0`, but not `true`."""
+    if isinstance(value, dict):
+        return "object", frozenset((name, key_of(member)) for name, member in value.items())
+    if isinstance(value, list):
+        return "array", tuple(map(key_of, value))
+    return ("boolean", value) if isinstance(value, bool) else value
+
+
+def type_names(kinds: frozenset[str]) -> list[str]:
+    """The kinds as `type` spells them."""
+    names = [kind for kind in (*KINDS, "null") if kind in kinds and not (kind == "integer" and "fraction" in kinds)]
+    return ["number" if name == "fraction" else name for name in names]

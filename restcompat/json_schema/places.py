@@ -1,0 +1,61 @@
+"""Which of the schemas that apply to a value was edited, so that one edit is reported once."""
+
+from collections.abc import Callable, Iterable
+from typing import Any, NamedTuple
+
+from restcompat.core.location import Direction, Location, Side
+from restcompat.json_schema.references import pointer_to
+from restcompat.json_schema.schema import Schema
+
+
+class Place(NamedTuple):
+    schema: Schema
+    below: tuple[str, ...] = ()
+    """The keys from the schema to the line to point at."""
+    step: str | None = None
+    """What the subject adds to the schema's own."""
+    instead_of: Schema | None = None
+    """The schema that it was compared with, if that is not an older version of itself."""
+
+    def at(self, step: str | None, *below: str) -> "Place":
+        return Place(self.schema, below or self.below, step, self.instead_of)
+
+    @property
+    def subject(self) -> str:
+        return self.schema.subject if self.step is None else f"{self.schema.subject}/{self.step}".removeprefix("/")
+
+    def location(self, direction: Direction) -> Location:
+        side: Side = "canonical" if self.schema.version.is_old else "current"
+        return Location(self.subject, direction=direction).found_at(self.schema.origin(*self.below), side)
+
+
+def place_of(old: Iterable[Schema], new: Iterable[Schema], default: Schema, *keywords: str) -> Place:
+    """Where these keywords were edited."""
+    place = edited(old, new, default, lambda said: [said[keyword] for keyword in keywords if keyword in said])
+    return place._replace(below=tuple(keyword for keyword in keywords if keyword in place.schema.keywords)[:1])
+
+
+def edited(
+    old: Iterable[Schema], new: Iterable[Schema], default: Schema, aspect: Callable[[dict[str, Any]], Any]
+) -> Place:
+    """The innermost schema that both versions have and whose `aspect` differs, else a new one that has it."""
+    before, after = _by_subject(old), _by_subject(new)
+    for subject, schemas in reversed(after.items()):
+        if subject in before:
+            holders = [schema for schema in schemas if aspect(schema.keywords)]
+            was = [found for schema in before[subject] if (found := aspect(schema.keywords))]
+            if repr([aspect(holder.keywords) for holder in holders]) != repr(was):
+                return Place((holders or schemas)[-1 if holders else 0])
+    former = next(reversed(before.values()))[0]
+    for subject, schemas in reversed(after.items()):
+        holders = [schema for schema in schemas if aspect(schema.keywords)]
+        if subject not in before and holders and not former.version.find(pointer_to(holders[-1].steps)):
+            return Place(holders[-1], instead_of=former)
+    return Place(default, instead_of=None if default.subject in before else former)
+
+
+def _by_subject(schemas: Iterable[Schema]) -> dict[str, list[Schema]]:
+    grouped: dict[str, list[Schema]] = {}
+    for schema in schemas:
+        grouped.setdefault(schema.subject, []).append(schema)
+    return grouped

@@ -1,0 +1,58 @@
+"""The numbers that a shape admits."""
+
+from math import ceil, floor, inf, lcm
+from typing import TYPE_CHECKING, NamedTuple
+
+from restcompat.json_schema.shape import Shape
+
+if TYPE_CHECKING:
+    from fractions import Fraction
+
+LOWER, UPPER = ("minimum", "exclusiveMinimum"), ("maximum", "exclusiveMaximum")
+INTEGER_FORMATS = {
+    **{f"int{bits}": (-(2 ** (bits - 1)), 2 ** (bits - 1) - 1) for bits in (8, 16, 32, 64)},
+    **{f"uint{bits}": (0, 2**bits - 1) for bits in (8, 16, 32, 64)},
+}
+
+
+class Bound(NamedTuple):
+    """An upper bound is negated, so that at either end the greater bound is the tighter."""
+
+    limit: float
+    exclusive: bool
+
+
+def written_bound(shape: Shape, end: tuple[str, str]) -> Bound:
+    sign = 1 if end is LOWER else -1
+    bounds = [Bound(sign * limit, keyword is end[1]) for keyword in end for limit in shape.values(keyword)]
+    return max(bounds, default=Bound(-inf, False))
+
+
+def bound(shape: Shape, end: tuple[str, str], kind: str, *, by_format: bool = False) -> Bound:
+    """For integers it is always inclusive."""
+    limit, exclusive = written_bound(shape, end)
+    if kind != "integer":
+        return Bound(limit, exclusive or limit % 1 == 0)
+    if limit != -inf:
+        limit = floor(limit) + 1 if exclusive else ceil(limit)
+    for name in shape.values("format") if by_format else ():
+        least, most = INTEGER_FORMATS.get(name, (-inf, inf))
+        limit = max(limit, least if end is LOWER else -most)
+    return Bound(limit, False)
+
+
+def span(shape: Shape, kind: str) -> tuple[float, float]:
+    return bound(shape, LOWER, kind).limit, -bound(shape, UPPER, kind).limit
+
+
+def step_of(shape: Shape, kind: str) -> "Fraction | None":
+    """The number that every value is a multiple of."""
+    from fractions import Fraction
+
+    steps = [Fraction(str(step)) for step in shape.values("multipleOf") if step > 0]
+    if kind == "integer":
+        steps.append(Fraction(1))
+    if not steps:
+        return None
+    denominator = lcm(*(step.denominator for step in steps))
+    return Fraction(lcm(*(int(step * denominator) for step in steps)), denominator)

@@ -1,0 +1,215 @@
+"""Small values that fit schemas, made without chance. They hold no property that needn't be there."""
+
+from collections.abc import Hashable, Iterable, Iterator
+from itertools import chain, islice
+from typing import Any
+
+from restcompat.core.location import Direction
+from restcompat.json_schema.annotations import is_hidden
+from restcompat.json_schema.keywords import KINDS, key_of, kind_of, names_in
+from restcompat.json_schema.meaning import Alternative, Meaning, mapped_subtypes, meaning_of
+from restcompat.json_schema.scalar_samples import numbers, texts
+from restcompat.json_schema.schema import Conjunction
+from restcompat.json_schema.shape import Shape, matches
+from restcompat.json_schema.validation import validates
+
+MOST_MEMBERS = 5000
+_TRIES = 150
+_DEEPEST = 100
+# These are met by trial, and the rest by construction.
+_TRIED = frozenset({"not", "if", "dependentSchemas", "contains", "propertyNames", "unevaluatedProperties"})
+
+
+class Sampler:
+    """Its values share their parts, so don't change them."""
+
+    def __init__(self, direction: Direction) -> None:
+        self._direction = direction
+        self._first: dict[Conjunction, list[Any]] = {}
+        self._depth = 0
+
+    def first(self, schemas: Conjunction) -> list[Any]:
+        """One value, or none."""
+        if len(schemas) == 1 and schemas[0].keywords.keys() == {"$ref"}:
+            schemas = (schemas[0].target(),)
+        if schemas not in self._first:
+            if self._depth > _DEEPEST:
+                return []
+            # While it is being made there is none, so a value that must hold itself takes another way or fails.
+            self._first[schemas] = []
+            self._depth += 1
+            self._first[schemas] = list(islice(self.values(schemas), 1))
+            self._depth -= 1
+        return self._first[schemas]
+
+    def values(self, schemas: Conjunction) -> Iterator[Any]:
+        meaning = meaning_of(schemas)
+        drafts = (self._drafts(it, kind) for it in meaning.alternatives for kind in KINDS if kind in it.shape.kinds)
+        yield from self.fitting(schemas, islice(_in_turn(drafts), _TRIES))
+        if meaning.admits_null:
+            yield None
+
+    def fitting(self, schemas: Conjunction, drafts: Iterable[Any]) -> Iterator[Any]:
+        """Of drafts that were made for one of the alternatives, those that the schemas as a whole accept."""
+        is_certain = not _needs_trial(meaning_of(schemas))
+        for draft in drafts:
+            if is_certain or (is_small(draft) and validates(schemas, draft, self._direction)):
+                yield draft
+
+    def objects(self, shape: Shape, given: dict[str, Any]) -> Iterator[dict[str, Any]]:
+        """The least object first, then with one more or one other member each."""
+        least = self._completed(shape, given)
+        if least is None:
+            return
+        yield least
+        names = [name for name in shape.declared if name not in given and self._travels(shape, name)]
+        full = self._completed(
+            shape, least | {name: value for name in names for value in self.first(shape.member(name))}
+        )
+        varied = ({name: value} for name in names for value in islice(self.values(shape.member(name)), 3))
+        for index, member in enumerate(varied):
+            if larger := self._completed(shape, least | member):
+                yield larger
+            if index == 3 and full:
+                yield full
+        yield from [full] if full else []
+
+    def arrays(self, shape: Shape, given: dict[int, Any]) -> Iterator[list[Any]]:
+        least, most = shape.counts("Items")
+        wanted: list[Conjunction] = [
+            (part.child("contains"),)
+            for part in shape.holders("contains")
+            for _ in range(min(part.keywords.get("minContains", 1), MOST_MEMBERS + 1))
+        ]
+        length = max(least, max(given, default=-1) + 1, len(wanted))
+        for size in dict.fromkeys([length, length + 1, length + len(wanted), max(length, shape.prefix_length)]):
+            if size <= min(most, MOST_MEMBERS):
+                for variant in range(3 if size else 1):
+                    items = self._items(shape, size, given, wanted, variant)
+                    yield from [items] if items is not None else []
+
+    def spare_names(self, shape: Shape, pattern: str | None = None) -> Iterator[str]:
+        """Names for an undeclared property, which match the pattern, or else none of the shape's."""
+        demands = {"type": "string", **({"pattern": pattern} if pattern else {})}
+        schemas = (shape.home.plus(demands), *shape.children("propertyNames"))
+        plain = (f"other{number or ''}" for number in range(MOST_MEMBERS))
+        for name in self.values(schemas) if pattern or len(schemas) > 1 else plain:
+            is_patterned = not pattern and any(matches(other, name) for other in shape.name_patterns)
+            if name not in shape.declared and not is_patterned:
+                yield name
+
+    def _drafts(self, alternative: Alternative, kind: str) -> Iterator[Any]:
+        shape = alternative.shape
+        if shape.symbols is not None:
+            return (value for value in shape.symbols.values() if kind_of(value) == kind)
+        if kind == "object":
+            return self.objects(shape, tag_of(alternative))
+        if kind == "array":
+            return self.arrays(shape, {})
+        return texts(shape) if kind == "string" else iter([True, False]) if kind == "boolean" else numbers(shape, kind)
+
+    def _travels(self, shape: Shape, name: str) -> bool:
+        return not is_hidden(shape.member(name), self._direction)
+
+    def _completed(self, shape: Shape, given: dict[str, Any]) -> dict[str, Any] | None:
+        """With all that the shape then requires."""
+        value = dict(given)
+        needed = [*shape.required, *given]
+        for name in needed:
+            if name not in value:
+                if not self._travels(shape, name):
+                    continue
+                found = self.first(shape.member(name))
+                if not found:
+                    return None
+                value[name] = found[0]
+            for dependencies in shape.values("dependentRequired"):
+                needed += [other for other in names_in(dependencies.get(name)) if other not in needed]
+        least, most = shape.counts("Properties")
+        if len(value) < least <= MOST_MEMBERS:
+            patterned = (name for pattern in shape.name_patterns for name in self.spare_names(shape, pattern))
+            for name in chain(shape.declared, patterned, self.spare_names(shape)):
+                if len(value) >= least:
+                    break
+                if name not in value and self._travels(shape, name):
+                    value.update((name, member) for member in self.first(shape.member(name)))
+        return value if least <= len(value) <= most else None
+
+    def _items(
+        self, shape: Shape, size: int, given: dict[int, Any], wanted: list[Conjunction], variant: int
+    ) -> list[Any] | None:
+        items: list[Any] = []
+        used: set[Hashable] = set()
+        free = [index for index in range(size) if index not in given]
+        contained = dict(zip(reversed(free), wanted[1:] if given else wanted, strict=False))
+        for index in range(size):
+            schemas = (*contained.get(index, ()), *shape.item(index))
+            if index in given:
+                choices: Iterable[Any] = [given[index]]
+            elif "uniqueItems" in shape.said:
+                choices = (value for value in self._others(schemas, 0) if key_of(value) not in used)
+            else:
+                choices = self._others(schemas, variant)
+            items += islice(choices, 1)
+            if len(items) <= index:
+                return None
+            if "uniqueItems" in shape.said and is_small(items[-1]):
+                used.add(key_of(items[-1]))
+        return items
+
+    def _others(self, schemas: Conjunction, skipped: int) -> Iterator[Any]:
+        """Like `values`, but safe for an item of the array that is being made."""
+        first = self.first(schemas)
+        yield from first[skipped:]
+        if first and self._depth < _DEEPEST:
+            self._depth += _DEEPEST // 3
+            later = list(islice(self.values(schemas), max(skipped, 1), skipped + 1 if skipped else _TRIES))
+            self._depth -= _DEEPEST // 3
+            yield from later
+
+
+def tag_of(alternative: Alternative) -> dict[str, Any]:
+    """The member that a discriminator needs, where the alternative's own keywords don't say it."""
+    for branch in (branch for branch in alternative.branches if branch.is_discriminated):
+        name, target = str(branch.union.keywords["discriminator"].get("propertyName")), branch.schema.unwrapped()
+        member = meaning_of(alternative.shape.member(name))
+        if "string" in member.open and not member.symbols:
+            mapped = (value for value, selected in mapped_subtypes(branch.union).items() if selected is target)
+            return {name: next(mapped, target.subject)}
+    return {}
+
+
+def is_small(value: Any) -> bool:
+    """Shared parts can make a value far larger than the work that went into it."""
+    members = [value]
+    for member in members:
+        if type(member) is dict:
+            members += member.values()
+        elif type(member) is list:
+            members += member
+        if len(members) > 2 * MOST_MEMBERS:
+            return False
+    return True
+
+
+def _needs_trial(meaning: Meaning) -> bool:
+    for shape, branches in meaning.alternatives:
+        is_listed_and_more = shape.symbols is not None and not shape.said.keys() <= {"type", "enum", "format"}
+        if is_listed_and_more or shape.unions or not _TRIED.isdisjoint(shape.said):
+            return True
+        if len(meaning.alternatives) > 1 and any(branch.is_exclusive for branch in branches):
+            return True
+    return False
+
+
+def _in_turn(sources: Iterable[Iterator[Any]]) -> Iterator[Any]:
+    """The first of each, then the second of each, and so on."""
+    while True:
+        alive = []
+        for source in sources:
+            for value in islice(source, 1):
+                alive.append(source)
+                yield value
+        if not alive:
+            return
+        sources = alive

@@ -1,0 +1,249 @@
+"""A schema as it was written: its keywords, its place, and its name in a finding."""
+
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from restcompat.core.errors import RestcompatError
+from restcompat.core.location import Origin
+from restcompat.files.document import Steps
+from restcompat.json_schema.keywords import ANNOTATIONS, SUBSCHEMA_LIST, SUBSCHEMA_MAP, keywords_of
+from restcompat.json_schema.references import BrokenReferenceError, Placed, pointer_to, resolve
+from restcompat.json_schema.uses import SchemaDocument
+
+_COMPONENT_FOLDERS: tuple[Steps, ...] = (("components", "schemas"), ("definitions",), ("$defs",))
+_STEP_NAMES = {"items": "[]", "unevaluatedItems": "[]", "additionalProperties": "*", "unevaluatedProperties": "*"}
+
+
+class Schema:
+    """There is one for each place, so identity is equality. Everything below it is made on demand."""
+
+    __slots__ = ("_children", "_keywords", "_parent", "_path", "_subject", "left_out", "raw", "version")
+
+    def __init__(
+        self, version: "Version", raw: Any, path: Steps, parent: "Schema | None" = None, subject: str | None = None
+    ) -> None:
+        self.version = version
+        self.raw = raw
+        self.left_out: frozenset[str] | None = None
+        self._path = path
+        self._parent = parent
+        self._subject = subject
+        self._keywords: dict[str, Any] | None = None
+        self._children: dict[object, Schema] = {}
+
+    @property
+    def keywords(self) -> dict[str, Any]:
+        if self._keywords is None:
+            keywords = keywords_of(self.raw)
+            if len(keywords) > 1 and "$ref" in keywords and not self.version.reads_beside_references:
+                keywords = {name: value for name, value in keywords.items() if name == "$ref" or name in ANNOTATIONS}
+            self._keywords = keywords
+        return self._keywords
+
+    @property
+    def steps(self) -> Steps:
+        return self._path if self._parent is None else (*self._parent.steps, *self._path)
+
+    @property
+    def subject(self) -> str:
+        """Its component or use, then the way down from there. How it is composed leaves no trace."""
+        if self._subject is None:
+            assert self._parent is not None
+            self._subject = "/".join(filter(None, [self._parent.subject, self._parent._step_name(self)]))
+        return self._subject
+
+    def origin(self, *below: str) -> Origin | None:
+        return self.version.origin_of((*self.steps, *below))
+
+    def child(self, keyword: str, key: str | int | None = None) -> "Schema":
+        """The subschema under a keyword, or one that admits everything where the keyword is absent."""
+        path = (keyword,) if key is None else (keyword, key)
+        child = self._children.get(path)
+        if child is None:
+            raw = self.keywords.get(keyword, True)
+            child = self._children[path] = Schema(self.version, raw if key is None else raw[key], path, self)
+        return child
+
+    def listed(self, keyword: str) -> list["Schema"]:
+        return [self.child(keyword, index) for index in range(len(self.keywords.get(keyword, ())))]
+
+    def target(self) -> "Schema":
+        try:
+            return self.version.target(self.keywords["$ref"])
+        except BrokenReferenceError as broken:
+            origin = self.origin("$ref")
+            file, line = (origin.file, origin.line) if origin else (None, None)
+            raise RestcompatError(str(broken), file=file, line=line) from None
+
+    def unwrapped(self) -> "Schema":
+        """What it stands for, past each `$ref` or `allOf` that only wraps another schema."""
+        schema, seen = self, set()
+        while schema not in seen:
+            seen.add(schema)
+            said = schema.keywords.keys() - ANNOTATIONS - {"type"}
+            if said == {"$ref"}:
+                schema = schema.target()
+            elif said == {"allOf"}:
+                parts = [part for part in schema.listed("allOf") if part.keywords.keys() - ANNOTATIONS]
+                schema = parts[0] if len(parts) == 1 else schema
+        return schema
+
+    def without(self, dropped: frozenset[str]) -> "Schema":
+        """The same place, with some keywords left out."""
+        if dropped.isdisjoint(self.keywords):
+            return self
+        kept = frozenset(self.keywords) - dropped
+        if kept not in self._children:
+            view = self._children[kept] = self.beside(self.raw)
+            view._keywords = {name: value for name, value in self.keywords.items() if name in kept}
+            view.left_out = frozenset(keywords_of(self.raw)) - kept
+            view._children = self._children
+        return self._children[kept]
+
+    def beside(self, raw: Any) -> "Schema":
+        """A schema of our own making, which counts as written at this place."""
+        return Schema(self.version, raw, self._path, self._parent, self._subject)
+
+    def plus(self, raw: dict[str, Any]) -> "Schema":
+        """Like `beside`, but the same one each time, so that a recursive comparison comes back to where it was."""
+        key = repr(raw)
+        if key not in self._children:
+            self._children[key] = self.beside(raw)
+        return self._children[key]
+
+    def negated(self) -> "Schema":
+        if self not in self._children:
+            negation = self._children[self] = self.beside({"not": self.raw})
+            negation._children[("not",)] = self
+        return self._children[self]
+
+    def _step_name(self, child: "Schema") -> str:
+        keyword, key = child._path[0], child._path[-1]
+        if keyword in ("anyOf", "oneOf"):
+            return _branch_name(self.child(keyword, key), self.listed(keyword))
+        names = {"allOf": "", "properties": key, "prefixItems": f"[{key}]", "patternProperties": f"*({key})"}
+        return str(names.get(str(keyword), _STEP_NAMES.get(str(keyword), "/".join(map(str, child._path)))))
+
+
+Conjunction = tuple[Schema, ...]
+"""Schemas that all apply to one value. There is at least one."""
+
+
+def _branch_name(branch: Schema, branches: list[Schema]) -> str:
+    """Nothing where its type tells it from the other inline branches; else its title, its tag or its number."""
+    kinds = branch.keywords.get("type")
+    if not any(
+        other is not branch and "$ref" not in other.keywords and other.keywords.get("type") == kinds
+        for other in branches
+    ):
+        return ""
+    if "enum" in branch.keywords:
+        return ""
+    if isinstance(branch.raw, dict) and isinstance(title := branch.raw.get("title"), str):
+        return f"({title})"
+    for name in sorted(branch.keywords.get("properties", ())):
+        if len(symbols := branch.child("properties", name).keywords.get("enum", ())) == 1:
+            return f"({name}={symbols[0]})"
+    return f"({branches.index(branch) + 1})"
+
+
+def conjuncts(schemas: Iterable[Schema], seen: set[Schema]) -> Iterator[Schema]:
+    """These schemas and all that they take in by `$ref` and `allOf`, outermost first. It adds them to `seen`."""
+    pending = list(schemas)[::-1]
+    while pending:
+        schema = pending.pop()
+        if schema not in seen:
+            seen.add(schema)
+            yield schema
+            if "allOf" in schema.keywords:
+                pending += schema.listed("allOf")[::-1]
+            if "$ref" in schema.keywords:
+                pending.append(schema.target())
+
+
+class Version:
+    """The schemas of one document."""
+
+    def __init__(self, document: SchemaDocument, *, is_old: bool = False) -> None:
+        self.is_old = is_old
+        self.root = document.root
+        self.origin_of = document.origin_of
+        self.reads_beside_references = _reads_beside_references(document.root)
+        self.derived: dict[object, Any] = {}
+        """What other modules have worked out from these schemas, which lives as long as they do."""
+        self._targets: dict[str, Schema] = {}
+        self._components: dict[Steps, Schema] = {}
+        self._inline: dict[tuple[int, Steps, str], Schema] = {}
+        self._heirs: dict[str, list[str]] | None = None
+
+    def inline(self, placed: Placed, subject: str) -> Schema:
+        key = id(placed.value), placed.steps, subject
+        if key not in self._inline:
+            self._inline[key] = Schema(self, placed.value, placed.steps, subject=subject)
+            if placed.value is self.root:
+                self._components[()] = self._inline[key]
+        return self._inline[key]
+
+    def target(self, reference: str) -> Schema:
+        target = self._targets.get(reference)
+        if target is None:
+            target = self._targets[reference] = self._at(resolve(self.root, reference))
+        return target
+
+    def find(self, reference: str) -> Schema | None:
+        try:
+            return self.target(reference)
+        except BrokenReferenceError:
+            return None
+
+    def mapped(self, name: Any) -> str:
+        """The reference that a value in a discriminator's `mapping` stands for."""
+        return (
+            name if isinstance(name, str) and name.startswith("#") else pointer_to(("components", "schemas", str(name)))
+        )
+
+    def heirs(self, parent: Schema) -> list[str]:
+        """References to the components that extend `parent` by `allOf`, at any remove."""
+        if self._heirs is None:
+            self._heirs = {}
+            for reference, base in self._extensions():
+                self._heirs.setdefault(base, []).append(reference)
+        line = [pointer_to(parent.steps)]
+        seen = set(line)
+        for ancestor in line:
+            line += [heir for heir in self._heirs.get(ancestor, ()) if heir not in seen]
+            seen.update(self._heirs.get(ancestor, ()))
+        return sorted(line[1:])
+
+    def _extensions(self) -> Iterator[tuple[str, str]]:
+        for folder in _COMPONENT_FOLDERS:
+            components = self.find(pointer_to(folder))
+            for name, raw in components.raw.items() if components and isinstance(components.raw, dict) else ():
+                parts = raw.get("allOf") if isinstance(raw, dict) else None
+                for part in parts if isinstance(parts, list) else ():
+                    if isinstance(part, dict) and (base := self.find(str(part.get("$ref", "#")))):
+                        yield pointer_to((*folder, name)), pointer_to(base.steps)
+
+    def _at(self, placed: Placed) -> Schema:
+        """A place inside a component is reached through it, so that both ways there meet at one schema."""
+        steps = placed.steps
+        if steps in self._components:
+            return self._components[steps]
+        depth = next((len(folder) + 1 for folder in _COMPONENT_FOLDERS if steps[: len(folder)] == folder), 0)
+        if 0 < depth < len(steps):
+            length = 2 if steps[-2] in SUBSCHEMA_LIST | SUBSCHEMA_MAP and len(steps) > depth + 1 else 1
+            parent = self.target(pointer_to(steps[:-length]))
+            if steps[-length] in parent.keywords and (length == 2 or steps[-1] in _STEP_NAMES):
+                return parent.child(str(steps[-length]), steps[-1] if length == 2 else None)
+        subject = "/".join(map(str, steps[max(depth - 1, 0) :]))
+        schema = self._components[steps] = Schema(self, placed.value, steps, subject=subject)
+        return schema
+
+
+def _reads_beside_references(root: Any) -> bool:
+    """Before OpenAPI 3.1 and draft 2019-09, constraints beside a `$ref` have no effect."""
+    if not isinstance(root, dict):
+        return True
+    if "swagger" in root or "openapi" in root:
+        return not str(root.get("openapi", "3.0")).strip().startswith("3.0")
+    return "draft-0" not in str(root.get("$schema"))

@@ -1,0 +1,83 @@
+"""Asking the `jsonschema` validator whether schemas accept a value."""
+
+from collections.abc import Callable
+from typing import Any
+
+from restcompat.core.location import Direction
+from restcompat.json_schema import patterns
+from restcompat.json_schema.meaning import meaning_of
+from restcompat.json_schema.schema import Conjunction
+from restcompat.json_schema.standard_form import standard_form
+
+
+class _Patterns:
+    """The `pattern` keyword, with our time limit. To the validator any exception is a refusal, so we keep count."""
+
+    unanswered = 0
+
+    def __init__(self, schema: Any, pattern: str, path: Any) -> None:
+        self._pattern = pattern
+
+    def validate(self, value: Any) -> None:
+        try:
+            if not isinstance(value, str) or patterns.search(self._pattern, value):
+                return
+        except patterns.PatternError:
+            _Patterns.unanswered += 1
+        raise ValueError(self._pattern)
+
+
+def validates(schemas: Conjunction, value: Any, direction: Direction, *, formats: bool = False) -> bool | None:
+    """None where the validator cannot say, as for a pattern that is broken or too slow."""
+    is_valid = _validator(schemas, _names_in(value), direction, formats)
+    unanswered = _Patterns.unanswered
+    try:
+        verdict = is_valid(value) if is_valid else None
+    except ValueError:
+        return None
+    return verdict if _Patterns.unanswered == unanswered else None
+
+
+def accepts(schemas: Conjunction, value: Any, direction: Direction) -> bool | None:
+    """Like `validates` with formats, but it spares the validator what a `type` or an `enum` settles."""
+    meaning = meaning_of(schemas)
+    if value is None:
+        return meaning.admits_null
+    candidates = meaning.candidates_for(value)
+    if not candidates:
+        return False
+    shape = candidates[0].shape
+    is_listed = all(candidate.shape.symbols is not None for candidate in candidates)
+    settled = {"type", "enum", "format"} if is_listed else {"type"}
+    if len(candidates) == 1 and shape.said.keys() <= settled and not shape.unions:
+        return True
+    return validates(schemas, value, direction, formats=not is_listed)
+
+
+def _validator(
+    schemas: Conjunction, names: frozenset[str], direction: Direction, formats: bool
+) -> Callable[[Any], bool] | None:
+    """It leaves out the properties that the value lacks, which in a large document is nearly everything."""
+    known, key = schemas[-1].version.derived, (schemas, names, direction, formats)
+    if key not in known:
+        from jsonschema_rs import Draft202012Validator
+
+        form = standard_form(schemas, direction, names)
+        try:
+            known[key] = Draft202012Validator(form, validate_formats=formats, keywords={"pattern": _Patterns}).is_valid
+        except ValueError:
+            known[key] = None
+    is_valid: Callable[[Any], bool] | None = known[key]
+    return is_valid
+
+
+def _names_in(value: Any) -> frozenset[str]:
+    names: set[str] = set()
+    pending = [value]
+    for container in pending:
+        if type(container) is dict:
+            names.update(container)
+            pending += container.values()
+        elif type(container) is list:
+            pending += container
+    return frozenset(names)
