@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from restcompat.core.levels import Impact
 from restcompat.core.location import Location
+from restcompat.json_schema.uses import Wire
 from restcompat.openapi import rules
 from restcompat.openapi.changes import Change, SchemaPair, narrowing, schema_or_any, widening, within
 from restcompat.openapi.compare_forms import compare_encodings
@@ -62,7 +63,7 @@ def compare_contents(
             yield rules.MEDIA_TYPE_ADDED.at(where / str(new_type), new=str(new_type), impact=Impact.RISKY)
         place = where if _stands_for_all(new_type, after) else where / str(new_type)
         yield from _compare_content(earlier, later, new_type if old_type.type == "*" else old_type, place)
-        if new_type.wire == "text":
+        if not new_type.keeps_types:
             yield from compare_encodings(earlier, later, old_fields, new_fields, place)
     for name in before.keys() - {old_type for old_type, _ in pairs}:
         yield rules.MEDIA_TYPE_REMOVED.at((where / str(name)).found_at(before[name].part, "canonical"), old=str(name))
@@ -77,7 +78,7 @@ def _offers(contents: Sequence[Content], others: Sequence[Content]) -> _Offers:
     if contents and contents[0].assumed and others:
         declared = {media_type_of(other.media_type) for other in others}
         if declared.isdisjoint(offers) and not others[0].assumed:
-            return {min(declared, key=lambda name: (name.wire, str(name))): contents[0]}
+            return {min(declared, key=lambda name: (not name.keeps_types, str(name))): contents[0]}
     return offers
 
 
@@ -124,8 +125,9 @@ def _stands_for_all(name: MediaType, offers: _Offers) -> bool:
 
 
 def _compare_content(old: Content, new: Content, name: MediaType, where: Location) -> Iterator[Change]:
-    if name.wire == "json" or not (is_any_bytes(old.schema) and is_any_bytes(new.schema)):
-        yield SchemaPair(schema_or_any(old.schema, old.part), schema_or_any(new.schema, new.part), where, name.wire)
+    if name.keeps_types or not (is_any_bytes(old.schema) and is_any_bytes(new.schema)):
+        wire: Wire = "json" if name.keeps_types else "text-body"
+        yield SchemaPair(schema_or_any(old.schema, old.part), schema_or_any(new.schema, new.part), where, wire)
     # In Swagger a content has no object of its own.
     if old.part.steps[-2] == new.part.steps[-2] == "content":
         yield from compare_leftovers(old.part, new.part, _CONTENT_KEYS, where)

@@ -4,10 +4,10 @@ import re
 from collections.abc import Iterator, Sequence
 
 from restcompat.core.location import Location
-from restcompat.json_schema.lifecycle import compare_deprecation, judge_removal
 from restcompat.json_schema.references import Placed
 from restcompat.openapi import rules, swagger
 from restcompat.openapi.changes import Change, SchemaPair, narrowing, schema_or_any, widening, within
+from restcompat.openapi.deprecation import compare_deprecation, judge_removal
 from restcompat.openapi.grammar import METHODS
 from restcompat.openapi.leftovers import compare_leftovers
 from restcompat.openapi.media_types import media_type_of
@@ -50,7 +50,7 @@ def _compare(before: _ByKey, after: _ByKey, where: Location, path_subject: str) 
         if key in after:
             yield from _compare_kept(old, after[key], within(place(old, after[key]), old.part, after[key].part))
         else:
-            impact, lifecycle = judge_removal(old.part.mapping)
+            impact, lifecycle = judge_removal(old.part)
             gone = place(old).found_at(old.listed, "canonical")
             yield rules.PARAMETER_REMOVED.at(gone, impact=impact, parameter=_noun(old), lifecycle=lifecycle)
     for key, new in after.items():
@@ -62,14 +62,14 @@ def _compare(before: _ByKey, after: _ByKey, where: Location, path_subject: str) 
 
 def _compare_kept(old: Parameter, new: Parameter, where: Location) -> Iterator[Change]:
     omissible = where.direction == "request" and not old.required and not new.required
-    wire = media_type_of(new.media_type).wire if new.media_type and old.media_type else "text"
-    yield SchemaPair(_schema(old), _schema(new), where, wire, omissible)
+    is_json = all(side.media_type and media_type_of(side.media_type).keeps_types for side in (old, new))
+    yield SchemaPair(_schema(old), _schema(new), where, "json" if is_json else "text", omissible)
     if new.required and not old.required:
         yield rules.PARAMETER_BECAME_REQUIRED.at(where, impact=narrowing(where), parameter=_noun(new))
     if old.required and not new.required:
         yield rules.PARAMETER_BECAME_OPTIONAL.at(where, impact=widening(where), parameter=_noun(new))
     yield from compare_serialization(serialization_of(old), serialization_of(new), _noun(new), where)
-    yield from compare_deprecation(old.part.mapping, new.part.mapping, where, f"the {_noun(new)}")
+    yield from compare_deprecation(old.part, new.part, f"the {_noun(new)}", where)
     is_inline = "schema" not in old.part.mapping or "schema" not in new.part.mapping
     yield from compare_leftovers(old.part, new.part, _UNDERSTOOD_INLINE if is_inline else _UNDERSTOOD, where)
 

@@ -3,8 +3,6 @@
 from functools import lru_cache
 from typing import NamedTuple
 
-from restcompat.json_schema.uses import Wire
-
 _TYPED_SYNTAXES = ("json", "yaml", "cbor", "msgpack", "*")
 
 
@@ -34,9 +32,9 @@ class MediaType(NamedTuple):
         return self.type != "*", self.subtype != "*", "*" not in self.subtype, len(self.parameters)
 
     @property
-    def wire(self) -> Wire:
-        is_typed = self.type in ("application", "*") and self.subtype.endswith(_TYPED_SYNTAXES)
-        return "json" if is_typed or "json" in self.subtype else "text"
+    def keeps_types(self) -> bool:
+        """Whether it tells a number from a string, as JSON does and a form does not."""
+        return "json" in self.subtype or (self.type in ("application", "*") and self.subtype.endswith(_TYPED_SYNTAXES))
 
 
 @lru_cache(maxsize=1024)

@@ -29,7 +29,7 @@ class Serialization(NamedTuple):
 
     def spelling(self, shape: Shape) -> tuple[str, bool]:
         """Equal for two serializations that write values of this shape alike."""
-        if self.media_type and not (shape == "scalar" and media_type_of(self.media_type).wire == "text"):
+        if self.media_type and (shape != "scalar" or media_type_of(self.media_type).keeps_types):
             return str(self), False
         if self.style == "deepObject" and shape != "scalar":
             return self.style, True

@@ -1,0 +1,296 @@
+"""What spans rules: shared things, swapped roles, the life cycle, and edits that change no meaning."""
+
+import pytest
+
+from tests.openapi.dialects import OPENAPI_30, OPENAPI_31, SWAGGER
+from tests.openapi.helpers import (
+    INTEGER,
+    LIST,
+    OK,
+    STRING,
+    api,
+    breaks,
+    changes,
+    content,
+    document,
+    findings,
+    operation,
+    parameter,
+    ref,
+)
+
+FEW, MANY = {"enum": ["a"]}, {"enum": ["a", "b"]}
+BOTH = ("GET /orders", "POST /orders")
+
+
+def impacts(old, new):
+    return [finding.impact for finding in findings(old, new)]
+
+
+def two_operations(item=None, top=None, **members):
+    return document(
+        {"/orders": {"get": operation(**members), "post": operation(**members), **(item or {})}}, **top or {}
+    )
+
+
+@pytest.mark.parametrize(
+    ("make", "subject"),
+    [
+        (lambda on: two_operations({"parameters": [parameter(required=on)]}), "paths/orders/query/q"),
+        (
+            lambda on: two_operations(
+                top={"components": {"parameters": {"Q": parameter(required=on)}}}, parameters=[ref("Q", "parameters")]
+            ),
+            "parameters/Q",
+        ),
+        (
+            lambda on: two_operations(
+                top={"components": {"responses": {"R": {**OK, **({} if on else content(STRING))}}}},
+                responses={"200": ref("R", "responses")},
+            ),
+            "responses/R/application/json",
+        ),
+        (lambda on: two_operations(top={"security": [{"key": []}] if on else []}), "security"),
+        (lambda on: two_operations(top={"servers": [{"url": "/v2" if on else "/v1"}]}), "servers"),
+    ],
+)
+def test_an_edit_to_a_shared_thing_is_one_finding(make, subject):
+    found = findings(make(False), make(True))
+    assert [(one.impact, one.subject, one.used_by) for one in found] == [("incompatible", subject, BOTH)]
+
+
+def test_a_shared_schema_is_reported_once_for_each_direction():
+    def make(schema):
+        top = {"components": {"schemas": {"Kind": schema}}}
+        return two_operations(top=top, requestBody=content(ref("Kind")), responses={"200": content(ref("Kind"))})
+
+    found = {(one.direction, one.impact, one.used_by) for one in findings(make(FEW), make(MANY))}
+    assert found == {("request", "compatible", BOTH), ("response", "incompatible", BOTH)}
+
+
+def test_one_schema_under_two_media_types_is_one_finding():
+    old, new = (api(requestBody=content(schema, "application/json", "application/xml")) for schema in (MANY, FEW))
+    assert impacts(old, new) == ["incompatible"]
+
+
+def webhook(**members):
+    return document(openapi="3.1.0", webhooks={"shipped": {"post": operation(**members)}})
+
+
+def callback(**members):
+    return api(callbacks={"shipped": {"{$request.body#/url}": {"post": operation(**members)}}})
+
+
+def extension_webhook(**members):
+    return document(**{"x-webhooks": {"shipped": {"post": operation(**members)}}})
+
+
+@pytest.mark.parametrize("pushed", [webhook, callback, extension_webhook])
+@pytest.mark.parametrize(
+    ("loose", "strict"),
+    [
+        ({"requestBody": content(MANY)}, {"requestBody": content(FEW)}),
+        ({"responses": {"200": content(FEW)}}, {"responses": {"200": content(MANY)}}),
+        ({"requestBody": content(FEW)}, {"requestBody": {"required": True, **content(FEW)}}),
+        ({}, {"parameters": [parameter(required=True)]}),
+        ({}, {"security": [{"key": []}]}),
+    ],
+)
+def test_pushed_requests_swap_the_roles(pushed, loose, strict):
+    assert impacts(pushed(**loose), pushed(**strict)) == ["compatible"]
+    assert impacts(pushed(**strict), pushed(**loose)) == ["incompatible"]
+
+
+def test_callbacks_that_lead_back_to_themselves_end():
+    def make(schema):
+        again = {"again": ref("Again", "callbacks")}
+        hook = {"{$url}": {"post": operation(requestBody=content(schema), callbacks=again)}}
+        return api({"components": {"callbacks": {"Again": hook}}}, callbacks=again)
+
+    found = {(one.direction, one.impact, one.used_by) for one in findings(make(FEW), make(MANY))}
+    assert found == {("response", "incompatible", ("POST /orders",)), ("request", "compatible", ("POST /orders",))}
+
+
+def test_a_callback_goes_by_its_expression():
+    old, new = (api(callbacks={"c": {f"{{$request.body#/{key}}}": {"post": operation()}}}) for key in "ab")
+    assert breaks(old, new) == ["incompatible operation-removed POST /orders/callback POST {$request.body#/a}"]
+
+
+@pytest.mark.parametrize(
+    ("marks", "impact"),
+    [
+        ({"deprecated": True, "x-sunset": "2001-01-01"}, "compatible"),
+        ({"deprecated": True, "x-sunset": "9999-01-01"}, "incompatible"),
+        ({"deprecated": True, "x-sunset": "soon"}, "incompatible"),
+        ({"deprecated": True}, "risky"),
+        ({"x-sunset": "2001-01-01"}, "incompatible"),
+    ],
+)
+def test_removing_what_was_deprecated(marks, impact):
+    assert impacts(api(**marks), document()) == [impact]
+    assert impacts(api(parameters=[parameter(**marks)]), api()) == [impact]
+
+
+@pytest.mark.parametrize(
+    ("sunset", "impact"),
+    [("9001-01-01", "compatible"), ("8000-01-01", "incompatible"), ("soon", "incompatible"), (None, "incompatible")],
+)
+def test_moving_a_sunset(sunset, impact):
+    old, new = ({"deprecated": True, "x-sunset": date} for date in ("9000-01-01", sunset))
+    assert impacts(api(**old), api(**new)) == [impact]
+    assert impacts(api(parameters=[parameter(**old)]), api(parameters=[parameter(**new)])) == [impact]
+
+
+@pytest.mark.parametrize(
+    ("level", "impact"),
+    [("draft", "compatible"), ("alpha", "compatible"), ("beta", "incompatible"), ("alfa", "incompatible")],
+)
+def test_only_draft_and_alpha_operations_change_freely(level, impact):
+    marks = {"x-stability-level": level}
+    assert impacts(api(**marks), document()) == [impact]
+    assert impacts(api(requestBody=content(MANY), **marks), api(requestBody=content(FEW), **marks)) == [impact]
+
+
+def test_an_alpha_operation_does_not_excuse_a_schema_that_a_stable_one_shares():
+    def make(schema):
+        body = content(ref("Kind"))
+        item = {
+            "put": operation(requestBody=body, **{"x-stability-level": "alpha"}),
+            "post": operation(requestBody=body),
+        }
+        return document({"/orders": item}, components={"schemas": {"Kind": schema}})
+
+    assert impacts(make(MANY), make(FEW)) == ["incompatible"]
+
+
+def test_a_default_matters_only_where_the_parameter_can_be_left_out():
+    def make(default, required):
+        return api(parameters=[parameter(schema={**INTEGER, "default": default}, required=required)])
+
+    assert impacts(make(1, False), make(2, False)) == ["incompatible"]
+    assert breaks(make(1, True), make(2, True)) == []
+
+
+def test_path_parameters_go_by_position():
+    def make(path):
+        return api(path=path, parameters=[parameter("a", INTEGER, "path"), parameter("b", STRING, "path")])
+
+    assert "incompatible" in impacts(make("/o/{a}/{b}"), make("/o/{b}/{a}"))
+
+
+def test_templates_that_differ_only_in_names_are_kept_apart():
+    old = document({"/o/{a}": {"get": operation()}, "/o/{b}": {"get": operation(parameters=[parameter()])}})
+    new = document({"/o/{b}": {"get": operation(parameters=[parameter()])}})
+    assert changes(old, new) == ["incompatible operation-removed GET /o/{a}"]
+
+
+def test_a_range_of_statuses_describes_those_in_it():
+    assert breaks(api(responses={"200": content(FEW)}), api(responses={"2XX": content(FEW)})) == []
+    assert breaks(api(responses={"2XX": content(MANY)}), api(responses={"200": content(FEW)})) == []
+    assert "incompatible" in impacts(api(responses={"200": content(FEW)}), api(responses={"2xx": content(MANY)}))
+
+
+def test_an_error_that_differs_from_the_default_is_risky():
+    old = api(responses={"200": OK, "default": content(FEW)})
+    new = api(responses={"200": OK, "201": OK, "404": content(MANY), "default": content(FEW)})
+    assert sorted(impacts(old, new)) == ["compatible", "compatible", "risky"]
+
+
+def test_a_redirect_is_the_success_of_an_operation_without_another():
+    assert breaks(api(responses={"302": OK}), api(responses={"200": OK})) == [
+        "incompatible status-removed POST /orders/responses/302"
+    ]
+
+
+def test_a_stricter_media_type_within_an_old_range_breaks():
+    old = api(requestBody=content(MANY, "*/*"))
+    new = api(requestBody={"content": {"*/*": {"schema": MANY}, "application/json": {"schema": FEW}}})
+    assert sorted(impacts(old, new)) == ["compatible", "incompatible"]
+
+
+def filters(*, required=(), **members):
+    schema = {"type": "object", "properties": {"a": STRING, "b": INTEGER}, "required": list(required)}
+    return api(parameters=[parameter("filter", schema, **members)])
+
+
+def separate(a="a", b="b"):
+    return api(parameters=[parameter(a), parameter(b, INTEGER)])
+
+
+def test_an_exploded_object_is_compared_with_separate_parameters():
+    assert breaks(separate(), filters(required=["a"])) == [
+        "incompatible parameter-became-required POST /orders/query/a"
+    ]
+    assert breaks(separate(b="c"), filters()) == ["incompatible parameter-removed POST /orders/query/c"]
+    assert len(breaks(separate(), filters(explode=False))) == 2
+
+
+def secured_by(name, scheme):
+    return api({"components": {"securitySchemes": {name: scheme}}, "security": [{name: []}]})
+
+
+SAME_MEANING = {
+    "2.0 and 3.0": (SWAGGER, OPENAPI_30),
+    "3.0 and 3.1": (OPENAPI_30, OPENAPI_31),
+    "2.0 and 3.1": (SWAGGER, OPENAPI_31),
+    "header case": tuple(api(parameters=[parameter(name, location="header")]) for name in ("X-Id", "x-id")),
+    "order of parameters": tuple(api(parameters=list(map(parameter, names))) for names in ("ab", "ba")),
+    "parameter moved to the path item": (
+        two_operations(parameters=[parameter()]),
+        two_operations({"parameters": [parameter()]}),
+    ),
+    "parameter extracted": (
+        api(parameters=[parameter()]),
+        api({"components": {"parameters": {"Q": parameter()}}}, parameters=[ref("Q", "parameters")]),
+    ),
+    "style of a scalar": (api(parameters=[parameter()]), api(parameters=[parameter(explode=False)])),
+    "default style written out": (
+        api(parameters=[parameter(schema=LIST)]),
+        api(parameters=[parameter(schema=LIST, style="form", explode=True)]),
+    ),
+    "exploded object": (separate(), filters()),
+    "deep object": (separate("filter[a]", "filter[b]"), filters(style="deepObject")),
+    "charset": tuple(
+        api(requestBody=content(FEW, name)) for name in ("application/json", "Application/JSON; charset=UTF-8")
+    ),
+    "prefix moved to the server": (api(path="/v1/orders"), api({"servers": [{"url": "/v1"}]})),
+    "server variable": (
+        api({"servers": [{"url": "https://a.test:443/v1"}]}),
+        api({"servers": [{"url": "https://A.test/{version}", "variables": {"version": {"default": "v1"}}}]}),
+    ),
+    "security scheme renamed": (
+        secured_by("key", {"type": "apiKey", "in": "header", "name": "X-Key"}),
+        secured_by("token", {"type": "apiKey", "in": "header", "name": "x-key"}),
+    ),
+    "security moved to the operation": (api({"security": [{"key": []}]}), api(security=[{"key": []}])),
+    "path item by reference": (
+        api(),
+        document({"/orders": ref("Orders", "pathItems")}, components={"pathItems": {"Orders": {"post": operation()}}}),
+    ),
+}
+
+
+@pytest.mark.parametrize(("one", "other"), SAME_MEANING.values(), ids=SAME_MEANING)
+def test_another_spelling_is_only_cosmetic(one, other):
+    for found in (findings(one, other), findings(other, one)):
+        assert found
+        assert [finding.message for finding in found if not finding.declaration.cosmetic] == []
+
+
+def test_key_order_file_format_and_number_spelling_are_no_change():
+    as_yaml = "paths: {}\ninfo: {version: '1', title: Shop}\nx-most: 100.0\nopenapi: 3.0.3"
+    assert changes(document(**{"x-most": 100}), as_yaml) == []
+
+
+@pytest.mark.parametrize(("old", "new"), [(1, True), (None, False), ([], {}), (10**22, 1e22)])
+def test_values_that_python_confuses_are_a_change(old, new):
+    assert len(changes(document(**{"x-a": old}), document(**{"x-a": new}))) == 1
+
+
+def test_a_finding_points_at_the_line_on_the_side_that_has_it():
+    head = "openapi: 3.0.3\npaths:\n  /a:\n    get:\n      parameters:\n"
+    old, new = head + "      - {name: a, in: query}\n", head + "\n\n      - {name: b, in: query}\n"
+    assert [tuple(one.source) for one in findings(old, new)] == [
+        ("canonical", "api.yaml", 6),
+        ("current", "api.yaml", 8),
+    ]
