@@ -6,6 +6,7 @@ from restcompat.core.finding import Finding
 from restcompat.core.levels import Impact
 from restcompat.core.location import Direction, Location
 from restcompat.core.values import quoted
+from restcompat.json_schema.lifecycle import compare_deprecation, judge_removal
 from restcompat.openapi import rules
 from restcompat.openapi.changes import Change, capped, capped_finding, opposite
 from restcompat.openapi.compare_bodies import compare_bodies
@@ -13,7 +14,6 @@ from restcompat.openapi.compare_parameters import compare_parameters
 from restcompat.openapi.compare_responses import compare_responses
 from restcompat.openapi.compare_security import SecurityComparison
 from restcompat.openapi.compare_servers import compare_servers
-from restcompat.openapi.deprecation import compare_deprecation, judge_removal
 from restcompat.openapi.description import Description
 from restcompat.openapi.grammar import METHODS
 from restcompat.openapi.leftovers import compare_leftovers
@@ -50,7 +50,7 @@ def report_added(operation: Operation, where: Location) -> Finding:
 
 
 def report_removed(operation: Operation, where: Location) -> Finding:
-    impact, lifecycle = judge_removal(operation.part)
+    impact, lifecycle = judge_removal(operation.part.mapping)
     where = where.found_at(operation.part, "canonical")
     finding = rules.OPERATION_REMOVED.at(where, impact=impact, operation=operation.label, lifecycle=lifecycle)
     return capped_finding(finding, Impact.COMPATIBLE) if _is_unstable(operation) else finding
@@ -109,7 +109,7 @@ def _compare_outline(old: Operation, new: Operation, where: Location) -> Iterato
     if (was := _stability(old)) != (now := _stability(new)):
         rule = rules.STABILITY_LOWERED if now < was else rules.STABILITY_RAISED
         yield rule.at(where.found_at(new.part.child(_STABILITY)), old=_LEVELS[was], new=_LEVELS[now])
-    yield from compare_deprecation(old.part, new.part, new.label, where)
+    yield from compare_deprecation(old.part.mapping, new.part.mapping, where, new.label)
     yield from compare_leftovers(old.part, new.part, _OPERATION_KEYS, where)
     yield from compare_leftovers(old.path_item, new.path_item, _PATH_ITEM_KEYS, path)
 

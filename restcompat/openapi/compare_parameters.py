@@ -4,10 +4,10 @@ import re
 from collections.abc import Iterator, Sequence
 
 from restcompat.core.location import Location
+from restcompat.json_schema.lifecycle import compare_deprecation, judge_removal
 from restcompat.json_schema.references import Placed
 from restcompat.openapi import rules, swagger
 from restcompat.openapi.changes import Change, SchemaPair, narrowing, schema_or_any, widening, within
-from restcompat.openapi.deprecation import compare_deprecation, judge_removal
 from restcompat.openapi.grammar import METHODS
 from restcompat.openapi.leftovers import compare_leftovers
 from restcompat.openapi.media_types import media_type_of
@@ -50,7 +50,7 @@ def _compare(before: _ByKey, after: _ByKey, where: Location, path_subject: str) 
         if key in after:
             yield from _compare_kept(old, after[key], within(place(old, after[key]), old.part, after[key].part))
         else:
-            impact, lifecycle = judge_removal(old.part)
+            impact, lifecycle = judge_removal(old.part.mapping)
             gone = place(old).found_at(old.listed, "canonical")
             yield rules.PARAMETER_REMOVED.at(gone, impact=impact, parameter=_noun(old), lifecycle=lifecycle)
     for key, new in after.items():
@@ -69,7 +69,7 @@ def _compare_kept(old: Parameter, new: Parameter, where: Location) -> Iterator[C
     if old.required and not new.required:
         yield rules.PARAMETER_BECAME_OPTIONAL.at(where, impact=widening(where), parameter=_noun(new))
     yield from compare_serialization(serialization_of(old), serialization_of(new), _noun(new), where)
-    yield from compare_deprecation(old.part, new.part, f"the {_noun(new)}", where)
+    yield from compare_deprecation(old.part.mapping, new.part.mapping, where, f"the {_noun(new)}")
     is_inline = "schema" not in old.part.mapping or "schema" not in new.part.mapping
     yield from compare_leftovers(old.part, new.part, _UNDERSTOOD_INLINE if is_inline else _UNDERSTOOD, where)
 

@@ -50,28 +50,6 @@ PATH_RESPELLED = Rule(
     example="/orders/{id} becomes /orders/{orderId}",
     cosmetic=True,
 )
-DEPRECATION_ADDED = Rule(
-    id="openapi.deprecation-added",
-    impact=Impact.COMPATIBLE,
-    message="{name} is now deprecated",
-    why="It still works, and clients are asked to move away.",
-    example="an operation gains deprecated: true",
-)
-DEPRECATION_REMOVED = Rule(
-    id="openapi.deprecation-removed",
-    impact=Impact.COMPATIBLE,
-    message="{name} is no longer deprecated",
-    why="It stays, so nobody need do anything.",
-    example="an operation loses deprecated: true",
-)
-SUNSET_CHANGED = Rule(
-    id="openapi.sunset-changed",
-    impact=Impact.INCOMPATIBLE,
-    message="the sunset of {name} went from {before} to {after}",
-    why="Clients plan by the date. It may be set or put off, but not advanced, deleted or made unreadable.",
-    migrate="Keep the date that was announced, written as YYYY-MM-DD.",
-    example="an operation's x-sunset: 2031-01-01 becomes 2030-01-01",
-)
 STABILITY_LOWERED = Rule(
     id="openapi.stability-lowered",
     impact=Impact.INCOMPATIBLE,

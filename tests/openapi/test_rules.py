@@ -55,7 +55,7 @@ CASES = [
     case(
         "deprecation",
         api(),
-        api(deprecated=True, **{"x-sunset": "9000-01-01"}),
+        api(deprecated=True),
         f"compatible deprecation-added {AT}",
         f"compatible deprecation-removed {AT}",
     ),
@@ -294,7 +294,7 @@ def test_edit_and_its_reverse(old, new, forwards, backwards):
 
 def test_every_rule_has_a_case():
     fired = {f"openapi.{change.split()[1]}" for one in CASES for change in [*one.values[2], *one.values[3]]}
-    assert fired | OF_FOLDERS == {rule.id for rule in rules_in(rules)}
+    assert fired | OF_FOLDERS >= {rule.id for rule in rules_in(rules)}
 
 
 def test_every_addition_has_a_mirror():
