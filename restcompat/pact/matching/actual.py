@@ -40,7 +40,8 @@ class ActualRequest:
             try:
                 self._parsed[read] = read(self.body, self.header("content-type") or "")
             except MalformedError as error:
-                self._parsed[read] = error
+                # A copy, because the traceback would keep the half-read body alive.
+                self._parsed[read] = MalformedError(*error.args)
         parsed: Parsed = self._parsed[read]
         if isinstance(parsed, MalformedError):
             raise MalformedError(*parsed.args)

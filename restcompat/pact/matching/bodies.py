@@ -5,6 +5,7 @@ from contextlib import suppress
 from typing import Any, Literal, NamedTuple
 from urllib.parse import urlencode
 
+from restcompat.pact.contract.http import parse_query
 from restcompat.pact.contract.media_type import parse_media_type
 from restcompat.pact.contract.model import Body, RuleList
 from restcompat.pact.matching.actual import ActualRequest
@@ -70,7 +71,7 @@ def read_example(body: Body) -> tuple[BodyKind, Any]:
     kind = _declared_kind(body.content_type) if body.content_type else _guessed_kind(body)
     if body.kind == "json":
         if kind == "form" and isinstance(body.content, dict):
-            return kind, read_form(urlencode(body.content, doseq=True, errors="replace").encode(), "")
+            return kind, parse_query(urlencode(body.content, doseq=True, errors="replace"))
         return "json", body.content
     if kind:
         # Text was decoded when the pact was written, whatever its header or its own declaration say.

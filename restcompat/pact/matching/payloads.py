@@ -10,6 +10,7 @@ from restcompat.pact.contract.media_type import parse_media_type
 from restcompat.pact.contract.model import Query
 from restcompat.pact.matching.time_limit import check_time
 
+MAX_FIELDS = 50_000
 # Codecs of Python's that are no character sets. The first two take quadratic time.
 _NOT_CHARSETS = ("idna", "punycode", "undefined", "unicode-escape", "raw-unicode-escape")
 
@@ -50,6 +51,7 @@ def read_json(content: bytes, content_type: str) -> Any:
 
 
 def read_form(content: bytes, content_type: str) -> Query:
+    _refuse_too_many(content.count(b"&") + 1)
     return parse_query(read_text(content, content_type))
 
 
@@ -58,6 +60,7 @@ def read_multipart(content: bytes, content_type: str) -> Mapping[str, list[Part]
 
     boundary = parse_media_type(content_type).parameter("boundary")
     delimiter = f"\r\n--{boundary}".encode(errors="replace")
+    _refuse_too_many(content.count(delimiter))
     pieces = (b"\r\n" + content).split(delimiter)[1:]
     if not boundary or not pieces or not pieces.pop().startswith(b"--"):
         raise MalformedError("not multipart data with the boundary that its Content-Type names")
@@ -69,6 +72,11 @@ def read_multipart(content: bytes, content_type: str) -> Mapping[str, list[Part]
         name = str(headers.get_param("name", "", "content-disposition"))
         parts.setdefault(name, []).append(Part(payload, str(headers.get("content-type", ""))))
     return parts
+
+
+def _refuse_too_many(fields: int) -> None:
+    if fields > MAX_FIELDS:
+        raise MalformedError(f"over the limit of {MAX_FIELDS:,} fields")
 
 
 def _refuse_constant(spelling: str) -> NoReturn:

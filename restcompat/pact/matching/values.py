@@ -34,8 +34,10 @@ def compare_items(example: Sequence[Any], actual: Sequence[Any], at: Cursor, *, 
             check_time()
             item_at = at.child(index)
             # An example whose items differ in type must still match itself.
-            if not (0 < index < len(example) and _matches(example[index], item, item_at)):
-                yield from below(index, compare(example[0], item, item_at))
+            if 0 < index < len(example) and _matches(example[index], item, item_at):
+                continue
+            if mismatches := compare(example[0], item, item_at):
+                yield from below(index, mismatches)
     else:
         if len(actual) != len(example):
             yield Mismatch(f"different: expected {counted(len(example), 'item')}, but got {len(actual):,}")

@@ -8,9 +8,10 @@ from restcompat.pact.contract.media_type import parse_media_type
 from restcompat.pact.matching.payloads import MalformedError, read_text
 from restcompat.pact.matching.time_limit import check_time
 
-MAX_XML_ELEMENTS = 500_000
+MAX_XML_ELEMENTS = 200_000
+MAX_XML_ATTRIBUTES = 200_000
 # Each use of a namespace repeats its URI in the parser, so a long one would multiply a body's size.
-MAX_NAMESPACE_CHARACTERS = 1000
+MAX_NAMESPACE_CHARACTERS = 500
 _SEPARATOR = "\x01"
 
 
@@ -38,6 +39,9 @@ class XmlDocument(NamedTuple):
 
 
 def read_xml(content: bytes, content_type: str) -> XmlDocument:
+    # The parser reads all of an element's attributes before it reports any, so they are estimated beforehand.
+    if content.count(b"=") > MAX_XML_ATTRIBUTES:
+        raise MalformedError(f"XML over the limit of {MAX_XML_ATTRIBUTES:,} attributes")
     builder = _Builder()
     parser = expat.ParserCreate(namespace_separator=_SEPARATOR)
     parser.buffer_text = True

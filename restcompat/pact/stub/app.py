@@ -2,6 +2,7 @@
 
 import asyncio
 from collections.abc import Awaitable, Callable
+from concurrent.futures import ThreadPoolExecutor
 from hmac import compare_digest
 from time import perf_counter
 from typing import Any
@@ -25,6 +26,7 @@ MAX_MATCH_SECONDS = 5
 # Nearly every request is answered on the event loop within these bounds. The rest start again on a thread.
 _QUICK_SECONDS = 0.005
 _QUICK_BODY_BYTES = 32 * 1024
+_THREADS = 16
 
 
 class StubApp:
@@ -33,6 +35,7 @@ class StubApp:
         self._published = published
         self._token = token and token.encode(errors="replace")
         self._log = log
+        self._threads = ThreadPoolExecutor(_THREADS)
 
     async def __call__(self, scope: Message, receive: Receive, send: Send) -> None:
         method, path, query = (
@@ -76,13 +79,16 @@ class StubApp:
                 return run_until(perf_counter() + _QUICK_SECONDS, catalogue.answer, request, controls, base_url)
             except OutOfTimeError:
                 pass
-        return await _answer_on_a_thread(catalogue, request, controls, base_url)
+        deadline = perf_counter() + MAX_MATCH_SECONDS
+        answer = self._threads.submit(_answer_by, deadline, catalogue, request, controls, base_url)
+        return await asyncio.wrap_future(answer)
 
 
-async def _answer_on_a_thread(catalogue: Catalogue, request: ActualRequest, controls: Controls, base_url: str) -> Reply:
-    deadline = perf_counter() + MAX_MATCH_SECONDS
+def _answer_by(
+    deadline: float, catalogue: Catalogue, request: ActualRequest, controls: Controls, base_url: str
+) -> Reply:
     try:
-        return await asyncio.to_thread(run_until, deadline, catalogue.answer, request, controls, base_url)
+        return run_until(deadline, catalogue.answer, request, controls, base_url)
     except OutOfTimeError:
         cause = f"answering this request takes more than the limit of {MAX_MATCH_SECONDS} seconds"
         return mismatch_reply([cause], cause)

@@ -60,18 +60,27 @@ def _body_clues(body: ExpectedBody) -> Iterable[Clue]:
 
 def _exact_leaves(example: Any, rules: Cursor) -> Iterator[Hashable]:
     """Each plain value that no rule frees, with the nearest key above it."""
-    pending = [("", example, rules)]
-    while pending:
-        key, value, at = pending.pop()
-        if not isinstance(value, dict | list):
+    # A stack, not recursion: a request may nest far deeper than any example.
+    unfinished: list[Iterator[tuple[str, Any, Cursor]]] = [iter([("", example, rules)])]
+    while unfinished:
+        for key, value, at in unfinished[-1]:
+            if isinstance(value, dict | list):
+                unfinished.append(_required_members(key, value, at))
+                break
             if at.rule == EQUALITY:
                 yield key, value
-        elif at.shape is AS_IN_THE_EXAMPLE and null not in at.rule.checks:
-            check_time()
-            if isinstance(value, dict):
-                pending += [(name, member, at.child(name)) for name, member in value.items()]
-            elif not at.rule.frees_length:
-                pending += [(key, item, at.child(index)) for index, item in enumerate(value)]
+        else:
+            unfinished.pop()
+
+
+def _required_members(key: str, container: Any, at: Cursor) -> Iterator[tuple[str, Any, Cursor]]:
+    check_time()
+    if at.shape is not AS_IN_THE_EXAMPLE or null in at.rule.checks:
+        return
+    if isinstance(container, dict):
+        yield from ((name, member, at.child(name)) for name, member in container.items())
+    elif not at.rule.frees_length:
+        yield from ((key, item, at.child(index)) for index, item in enumerate(container))
 
 
 def _exact_texts(element: Element, at: Cursor, prefixes: dict[str, str]) -> Iterator[Hashable]:

@@ -10,7 +10,7 @@ _UNKNOWN = "\0"
 _TOO_SUBTLE = re.compile(r"\(\?(?![:=!>]|<[\w=!])|\\[gL]|\(\*")
 _REPEAT = re.compile(r"[?*+]|\{\d.*")
 _LITERAL = re.compile(r"[^\\.^$\[]|\\[^\w\s]")
-_WORD_BREAK = re.compile(r"[^A-Za-z0-9\0]+")
+_WORD = re.compile(r"[A-Za-z0-9\0]+")
 
 
 class Literals(NamedTuple):
@@ -20,7 +20,7 @@ class Literals(NamedTuple):
 
 
 def words_in(path: str) -> list[str]:
-    return _WORD_BREAK.split(path)
+    return _WORD.findall(path)
 
 
 def literals_of(regex: str) -> Literals:
@@ -32,7 +32,7 @@ def literals_of(regex: str) -> Literals:
     if tokens[-1:] == ["$"]:
         del tokens[-1]
     outline = _outline(tokens)
-    words = tuple(word for word in words_in(outline) if word and _UNKNOWN not in word)
+    words = tuple(word for word in words_in(outline) if _UNKNOWN not in word)
     return Literals(outline.partition(_UNKNOWN)[0], words)
 
 

@@ -1,6 +1,8 @@
-"""uvicorn's HTTP/1.1 protocol, mended where its parser would fail a stub's clients."""
+"""uvicorn's HTTP/1.1 protocol, with a limit on headers, one write for each response, and two mends to its parser."""
 
+import asyncio
 import re
+from typing import Any, cast
 
 from uvicorn.protocols.http.httptools_impl import HttpToolsProtocol
 
@@ -13,6 +15,11 @@ _OFFER_OF_HTTP2 = re.compile(rb"\r\nupgrade: *h2c(?=\r\n|\Z)", re.IGNORECASE)
 class StubProtocol(HttpToolsProtocol):
     _head_bytes: int | None = 0
     """How much of the request line and headers has arrived. None once the body has begun."""
+
+    def connection_made(self, transport: asyncio.Transport) -> None:  # type: ignore[override]
+        super().connection_made(transport)
+        self._writes = _JoinedWrites(transport)
+        self.transport = cast(asyncio.Transport, self._writes)
 
     def data_received(self, data: bytes) -> None:
         if self._head_bytes is not None:
@@ -33,6 +40,36 @@ class StubProtocol(HttpToolsProtocol):
     def on_message_complete(self) -> None:
         self._head_bytes = 0
         super().on_message_complete()
+
+    def on_response_complete(self) -> None:
+        self._writes.flush()
+        super().on_response_complete()
+
+
+class _JoinedWrites:
+    """uvicorn writes a response's head and its body apart. The second system call costs as much as the matching."""
+
+    def __init__(self, transport: asyncio.Transport) -> None:
+        self._transport = transport
+        self._held = b""
+        self.is_closing = transport.is_closing
+
+    def write(self, data: bytes) -> None:
+        self._held += data
+        if data.startswith(b"HTTP/1.1 100 "):
+            self.flush()
+
+    def flush(self) -> None:
+        if self._held and not self.is_closing():
+            self._transport.write(self._held)
+        self._held = b""
+
+    def close(self) -> None:
+        self.flush()
+        self._transport.close()
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._transport, name)
 
 
 def _mended(head: bytes) -> bytes:

@@ -18,9 +18,8 @@ Writer = Callable[[], str]
 _ATTEMPTS = 20
 _MOST_EXTRA_REPEATS = 8
 _MOST_NESTING = 50
-_LONGEST = 100_000
 _ANCHORS = ("^", "$", r"\A", r"\Z", r"\b", r"\B", r"(?=\n?\Z)")
-_REPEATS = {"?": (0, 1), "*": (0, _MOST_EXTRA_REPEATS), "+": (1, _MOST_EXTRA_REPEATS)}
+_AS_COUNTED = {"?": "{0,1}", "*": "{0,}", "+": "{1,}"}
 # Tried in turn, so that `.` and `[^/]` give text that is easy to read.
 _ALPHABETS = (ascii_letters + digits + "-_", punctuation + " ", "\t\n\r", "".join(map(chr, range(0xA1, 0x500))))
 
@@ -54,7 +53,8 @@ def _alternatives(tokens: deque[str], depth: int) -> Writer:
         if token == "|":
             options.append([])
         else:
-            options[-1].append(_repeated(_group(tokens, depth) if token == "(" else _atom(token, tokens), tokens))
+            write = _group(tokens, depth) if token == "(" else _atom(token, tokens)
+            options[-1].append(_repeated(write, tokens, depth))
     return lambda: "".join([write() for write in random.choice(options)])
 
 
@@ -90,25 +90,20 @@ def _characters_of(token: str) -> str:
     raise UnusableError(f"no common character fits {token}")
 
 
-def _repeated(write: Writer, tokens: deque[str]) -> Writer:
-    bounds = _bounds(tokens[0]) if tokens else None
-    if bounds is None:
+def _repeated(write: Writer, tokens: deque[str], depth: int) -> Writer:
+    counted = re.fullmatch(r"\{(\d+)(,?)(\d*)\}", _AS_COUNTED.get(tokens[0], tokens[0])) if tokens else None
+    if counted is None:
         return write
     tokens.popleft()
     if tokens and tokens[0] in ("?", "+"):
         tokens.popleft()
+    least = int(counted[1])
+    # Nested repeats multiply, so each level has half the freedom of the one around it.
+    most = least + (_MOST_EXTRA_REPEATS >> depth) if counted[2] else least
+    most = min(most, int(counted[3] or most))
 
     def repeat() -> str:
         check_time()
-        return "".join([write() for _ in range(random.randint(*bounds))])[:_LONGEST]
+        return "".join([write() for _ in range(random.randint(least, most))])
 
     return repeat
-
-
-def _bounds(token: str) -> tuple[int, int] | None:
-    counted = re.fullmatch(r"\{(\d+)(,?)(\d*)\}", token)
-    if counted is None:
-        return _REPEATS.get(token)
-    least = int(counted[1])
-    most = least + _MOST_EXTRA_REPEATS if counted[2] else least
-    return least, min(most, int(counted[3] or most))

@@ -26,6 +26,10 @@ def test_form_rules_take_numeric_strings():
     assert places(form("a=1", "a=2.5", {"$.a": rule("integer")})) == ["a"]
 
 
+def test_a_form_with_too_many_fields():
+    assert form("a=1", "a=1&" * 50_000) == ["body is over the limit of 50,000 fields"]
+
+
 def test_text():
     assert text("a b", "a b") == []
     assert text("a b", "a b\n")
@@ -125,8 +129,9 @@ def test_xml_bounds(path):
         ('<?xml version="1.0" encoding="nonsense"?><a>x</a>', "not valid XML"),
         ("<a>" * 10_000, "500 levels"),
         (f'<a xmlns="{"u" * 2000}"/>', "namespace over the limit"),
+        ("<a>" + "=" * 200_001, "200,000 attributes"),
     ],
-    ids=range(6),
+    ids=range(7),
 )
 def test_malformed_xml(sent, cause):
     [found] = xml("<a>x</a>", sent)

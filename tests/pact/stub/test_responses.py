@@ -224,6 +224,10 @@ def test_text_is_made_for_a_pattern(pattern):
     assert RandomText(pattern).next()
 
 
+def test_nested_repeats_make_short_text():
+    assert len(RandomText("(" * 12 + "a" + ")+" * 12).next()) < 1000
+
+
 def test_any_expression_or_pattern_gives_a_value_or_a_clear_error():
     generator = random.Random(7)
     words = ["+", "-", "9", "999999999", "days", "year", "next", "mon", "@", "o'clock", "noon", " ", "é"]

@@ -62,6 +62,11 @@ def test_chunked_large_and_deep_bodies(stub):
     assert stub.ask("/", method="PATCH", body=json.dumps(DEEP)).text == "deep"
 
 
+def test_head_and_expect_continue(stub):
+    assert stub.ask("/hello", method="HEAD").status == 500
+    assert status_of_raw(stub, b"POST /orders HTTP/1.1\r\nExpect: 100-continue\r\nContent-Length: 8\r\n\r\n") == 100
+
+
 def test_a_method_in_lower_case_and_an_offer_of_http2(stub):
     assert stub.ask("/hello", method="get").text == "hello"
     offer = {"Connection": "Upgrade, HTTP2-Settings", "HTTP2-Settings": "AAEAAEAA", "Upgrade": "h2c"}
