@@ -3,9 +3,9 @@
 import socket
 import sys
 import threading
+from contextlib import contextmanager
 from pathlib import Path
 
-import pytest
 import uvicorn
 
 import restcompat
@@ -17,15 +17,17 @@ from orders.main import ORDERS, app  # noqa: E402
 from orders.models import Order, Status  # noqa: E402
 
 
-@pytest.fixture
-def orders_url():
+@contextmanager
+def running_orders():
     server = uvicorn.Server(uvicorn.Config(app, log_level="warning"))
     with socket.create_server(("127.0.0.1", 0)) as listener:
         thread = threading.Thread(target=server.run, args=([listener],))
         thread.start()
-        yield f"http://127.0.0.1:{listener.getsockname()[1]}"
-        server.should_exit = True
-        thread.join()
+        try:
+            yield f"http://127.0.0.1:{listener.getsockname()[1]}"
+        finally:
+            server.should_exit = True
+            thread.join()
 
 
 def an_order_exists(state):
@@ -42,11 +44,13 @@ def with_a_real_token(request, send):
     return send(request)
 
 
-def test_orders_gives_its_consumers_what_they_need(orders_url):
-    restcompat.verify_provider(
-        HERE / "pacts",
-        provider_base_url=orders_url,
-        states={"an order exists": an_order_exists},
-        before_each=ORDERS.clear,
-        request_filter=with_a_real_token,
-    ).assert_passed()
+def test_orders_gives_its_consumers_what_they_need():
+    with running_orders() as url:
+        report = restcompat.verify_provider(
+            HERE / "pacts",
+            provider_base_url=url,
+            states={"an order exists": an_order_exists},
+            before_each=ORDERS.clear,
+            request_filter=with_a_real_token,
+        )
+    report.assert_passed()

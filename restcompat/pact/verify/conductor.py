@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from copy import deepcopy
-from typing import Any
+from typing import Any, cast
 from wsgiref.headers import Headers
 
 from restcompat.core.progress import tracked
@@ -104,12 +104,9 @@ class Conductor:
         if self._hooks.request_filter is None:
             return self._provider.send(request)
         response = call(rules.HOOK_FAILED, _FILTER, self._hooks.request_filter, request, self._provider.send)
-        if not isinstance(response, ProviderResponse):
-            raise StepFailedError(rules.HOOK_FAILED, "must return the response, as in `return send(request)`", _FILTER)
-        if (type(response.status), type(response.headers), type(response.body)) != (int, Headers, bytes):
-            cause = "must leave the status an int, the headers a wsgiref.headers.Headers and the body bytes"
+        if cause := _why_unusable(response):
             raise StepFailedError(rules.HOOK_FAILED, cause, _FILTER)
-        return response
+        return cast(ProviderResponse, response)
 
     def _message_from_provider(self, request: ProviderRequest) -> ProviderResponse:
         response = self._filtered(request)
@@ -131,3 +128,15 @@ class Conductor:
             self.problems[self._number].append(problem)
             if before_matching:
                 self.unmatched.add(self._number)
+
+
+def _why_unusable(response: object) -> str | None:
+    if not isinstance(response, ProviderResponse):
+        return "must return the response, as in `return send(request)`"
+    if not (
+        isinstance(response.status, int) and isinstance(response.headers, Headers) and type(response.body) is bytes
+    ):
+        return "must leave the status an int, the headers a wsgiref.headers.Headers and the body bytes"
+    if not all(max(name + value, default="") <= "\xff" for name, value in response.headers.items()):
+        return "set a header that is not Latin-1 text"
+    return None

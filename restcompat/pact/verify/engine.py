@@ -27,7 +27,7 @@ class Transport(NamedTuple):
 
 class EngineResults(NamedTuple):
     by_number: dict[int, dict[str, Any]]
-    """The verifier's JSON for each interaction that it got to."""
+    """The verifier's JSON for each interaction that it got to, with the errors that it `logged`."""
     complaint: str
     """Why it did not get to the others."""
 
@@ -52,10 +52,10 @@ def run_engine(jobs: Sequence[Job], transports: Mapping[str, Transport], relay: 
             ) as process,
         ):
             relay.serve_while(lambda: process.poll() is None)
-        last_words = log.read_text("utf-8", "replace").strip().rpartition("\n")[2]
         if process.returncode != 0:
+            last_words = log.read_text("utf-8", "replace").strip().rpartition("\n")[2]
             raise RestcompatError(f"pact-python's verifier stopped with status {process.returncode}: {last_words}")
-        return _collected(json.loads(results.read_bytes()), last_words)
+        return _collected(**json.loads(results.read_bytes()))
 
 
 def _planned(job: Job, file: Path, transports: Mapping[str, Transport]) -> dict[str, Any]:
@@ -65,16 +65,17 @@ def _planned(job: Job, file: Path, transports: Mapping[str, Transport]) -> dict[
 
 def _environment() -> dict[str, str]:
     """No usage report, and no proxy between the verifier and our endpoint on loopback."""
-    return {**os.environ, "PACT_DO_NOT_TRACK": "true", "NO_PROXY": "*", "no_proxy": "*"}
+    direct = "127.0.0.1,::1,*"  # The verifier takes "*" for every name, but not for addresses.
+    return {**os.environ, "PACT_DO_NOT_TRACK": "true", "NO_PROXY": direct, "no_proxy": direct}
 
 
-def _collected(runs: Sequence[Mapping[str, Any]], last_words: str) -> EngineResults:
-    results = [result for run in runs for result in run.get("interactionResults", ())]
-    by_number = {int(result["description"]): result for result in results if result["description"].isdecimal()}
-    refusals = [
-        error["mismatch"].get("message", "")
+def _collected(runs: Sequence[Mapping[str, Any]], logged: Mapping[str, list[str]]) -> EngineResults:
+    by_number = {
+        int(result["description"]): {**result, "logged": logged.get(result["description"], [])}
         for run in runs
-        if not run.get("interactionResults")
-        for error in run.get("errors", ())
-    ]
-    return EngineResults(by_number, next(filter(None, refusals), last_words))
+        for result in run.get("interactionResults", ())
+        if result["description"].isdecimal()
+    }
+    refused = (run for run in runs if not run.get("interactionResults"))
+    complaints = (error["mismatch"].get("message") for run in refused for error in run.get("errors", ()))
+    return EngineResults(by_number, next(filter(None, complaints), "it gave no reason"))

@@ -4,7 +4,9 @@ The native library writes to stdout, cannot be interrupted, and reads its settin
 """
 
 import json
+import logging
 import os
+import re
 import sys
 import threading
 from contextlib import suppress
@@ -13,6 +15,21 @@ from typing import Any
 
 # Our own endpoint bounds each request to the provider, and a handler may take as long as it likes.
 _PATIENCE_MILLISECONDS = 24 * 60 * 60 * 1000
+
+
+class _ErrorsByInteraction(logging.Handler):
+    """Some causes, such as a plugin's complaint, reach only the verifier's log and not its results."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.errors: dict[str, list[str]] = {}
+        self._current: list[str] = []
+
+    def emit(self, record: logging.LogRecord) -> None:
+        if start := re.match(r"Running provider verification for '(\d+)'", record.getMessage()):
+            self._current = self.errors.setdefault(start[1], [])
+        elif record.levelno >= logging.ERROR:
+            self._current.append(record.getMessage().removeprefix("Individual mismatch is an error: "))
 
 
 def verify(job: dict[str, Any], relay: dict[str, Any]) -> dict[str, Any]:
@@ -43,7 +60,10 @@ def _exit_with_parent() -> None:
 def main(plan_path: str, results_path: str) -> None:
     threading.Thread(target=_exit_with_parent, daemon=True).start()
     plan = json.loads(Path(plan_path).read_bytes())
-    results = [verify(job, plan["relay"]) for job in plan["jobs"]]
+    log = _ErrorsByInteraction()
+    logging.basicConfig(level=logging.INFO, handlers=[log])
+    runs = [verify(job, plan["relay"]) for job in plan["jobs"]]
+    results = {"runs": runs, "logged": log.errors}
     Path(results_path).write_text(json.dumps(results), "utf-8")
 
 

@@ -39,7 +39,8 @@ def mismatches_in(result: Mapping[str, Any], interaction: Interaction) -> list[S
     found = [_mismatch(mismatch, interaction) for mismatch in failure.get("mismatches", ())]
     # The verifier's order changes from run to run. A wrong status comes first, as it explains the rest.
     found.sort(key=lambda problem: (problem.rule is not rules.STATUS_MISMATCHED, problem.place, str(problem)))
-    return found or [StepFailedError(rules.INTERACTION_UNVERIFIED, failure.get("message") or "no reason was given")]
+    cause = failure.get("message") or "; ".join(result["logged"]) or "no reason was given"
+    return found or [StepFailedError(rules.INTERACTION_UNVERIFIED, cause)]
 
 
 def findings_for(interaction: Interaction, case: str, problems: Iterable[StepFailedError]) -> Iterator[Finding]:

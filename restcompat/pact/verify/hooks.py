@@ -4,11 +4,12 @@ import inspect
 import runpy
 import sys
 import traceback
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
+from difflib import get_close_matches
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from restcompat.core.errors import RestcompatError, did_you_mean
+from restcompat.core.errors import RestcompatError
 from restcompat.core.rule import Rule
 from restcompat.files.tree import File
 from restcompat.pact.verify.values import ProviderRequest, ProviderResponse, ProviderState
@@ -56,10 +57,18 @@ def load_hooks(file: File) -> Hooks:
     except (Exception, SystemExit) as error:
         raise file.error(f"could not be run: {_described(error)}") from None
     hooks = Hooks(*(names.get(name) for name in Hooks._fields))
-    if all(hook is None for hook in hooks):
-        slips = [f'; is "{name}" a slip?' for name in names if did_you_mean(name, Hooks._fields)]
-        raise file.error(f"defines none of: {', '.join(Hooks._fields)}{''.join(slips[:1])}")
+    _refuse_slips(hooks, names.keys(), file)
     return hooks
+
+
+def _refuse_slips(hooks: Hooks, names: Collection[str], file: File) -> None:
+    """A misspelt hook would never run, and nothing would say so."""
+    absent = [name for name, hook in hooks._asdict().items() if hook is None]
+    for name in absent:
+        for slip in get_close_matches(name, set(names) - set(Hooks._fields), n=1, cutoff=0.9):
+            raise file.error(f'is "{slip}" a slip for "{name}"? If not, give it a less similar name')
+    if len(absent) == len(hooks):
+        raise file.error(f"defines none of: {', '.join(Hooks._fields)}")
 
 
 def refuse_unusable(hooks: Hooks) -> None:

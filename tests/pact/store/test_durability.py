@@ -1,6 +1,5 @@
 """Parallel jobs, and jobs that are killed."""
 
-import os
 import random
 import sqlite3
 import subprocess
@@ -13,7 +12,7 @@ import pytest
 
 from restcompat.pact.exchange.selectors import pact_query
 from tests.pact.exchange.helpers import pact_json
-from tests.support import REPOSITORY, restcompat, write_tree
+from tests.support import REPOSITORY, fuzz_rounds, restcompat, write_tree
 
 # Each version has a pact with two providers, so half a publication would show.
 PUBLISHER = """
@@ -65,7 +64,7 @@ def test_parallel_jobs_lose_nothing_and_one_of_two_rivals_wins(tmp_path):
 
 def test_killed_publishers_leave_whole_versions_and_lose_none_that_they_confirmed(team):
     chance, confirmed = random.Random(5), set()
-    for attempt in range(3 * int(os.environ.get("FUZZ_SCALE", 1))):
+    for attempt in range(fuzz_rounds(3)):
         commands = [[sys.executable, "-c", PUBLISHER, team.path, f"{attempt}{side}"] for side in "ab"]
         publishers = [subprocess.Popen(line, cwd=REPOSITORY, stdout=subprocess.PIPE, text=True) for line in commands]
         for publisher in publishers:

@@ -1,0 +1,148 @@
+import gzip
+import threading
+
+import pytest
+
+from restcompat.core.errors import RestcompatError
+from restcompat.pact.verify.api import Message, verify_provider
+from tests.pact.exchange.helpers import closed_port, pact_json
+from tests.pact.verify.helpers import enveloped, found, interaction, message, pact_file, verified
+from tests.support import write_tree
+
+
+@pytest.mark.parametrize("version", ["1.0.0", "1.1.0", "2.0.0", "3.0.0", None])
+def test_older_pacts(tmp_path, provider, version):
+    def old(body):
+        request = {"method": "get", "path": "/a b", "query": "q=1%262"}
+        return {
+            "description": "same",
+            "provider_state": "a",
+            "request": request,
+            "response": {"status": "200", "body": body},
+        }
+
+    pact = pact_json(interactions=[old({"id": 1}), old({"id": 2})], metadata={"pactSpecificationVersion": version})
+    states = []
+    report = verify_provider(
+        write_tree(tmp_path, {"p.json": pact}), provider_base_url=f"{provider.url}/v1/", states=states.append
+    )
+    assert found(report) == [("pact.body-mismatched", "interactions[1].response.body.id")]
+    assert (report.findings[0].used_by, report.findings[0].source.line) == (("GET /a b",), 24)
+    assert (provider.received[0].target, states[0].name) == ("/v1/a%20b?q=1%262", "a")
+
+
+def test_what_the_provider_sends_reaches_the_verifier_as_it_is(tmp_path, provider):
+    answers = {
+        "/moved": (302, b"", {"Location": "/item"}),
+        "/packed": (200, gzip.compress(b'{"id": 1}'), {"Content-Encoding": "gzip"}),
+        "/empty": (204, b""),
+        "/": (200, b"12345"),
+    }
+    provider.respond = lambda request: answers[request.target]
+    report = verified(
+        tmp_path,
+        provider,
+        interaction(request={"path": "/moved"}, response={"status": 302, "headers": {"Location": "/item"}}),
+        interaction(request={"path": "/packed", "headers": {"Accept-Encoding": "gzip"}}),
+        interaction(request={"path": "/empty"}, response={"status": 204}),
+        interaction(
+            request={"path": "/", "method": "HEAD"}, response={"status": 200, "headers": {"Content-Length": "5"}}
+        ),
+    )
+    assert found(report) == []
+    assert provider.received[0].headers["Host"] == provider.url.removeprefix("http://")
+
+
+def test_a_large_pact_is_replayed_whole_and_in_order(tmp_path, provider):
+    paths = [f"/{number}" for number in range(205)]
+    provider.respond = lambda request: (200, {"id": 2 if request.target == "/203" else 1})
+    report = verified(tmp_path, provider, *(interaction(path, request={"path": path}) for path in paths))
+    assert [request.target for request in provider.received] == list(report.targets[0].cases) == paths
+    assert [finding.case for finding in report.findings] == ["/203"]
+
+
+def test_a_pending_or_unknown_interaction(tmp_path, provider):
+    pending = interaction(response={"status": 201}, type="Synchronous/HTTP", pending=True)
+    report = verified(tmp_path, provider, pending, version="4.0", fail_on_risky=True)
+    assert (report.passed, report.findings[0].reason) == (True, "the interaction is pending")
+    report = verified(tmp_path, provider, {"type": "Telepathy"}, pending, version="4.0")
+    assert (report.passed, found(report)[0]) == (False, ("pact.interaction-unverified", "interactions[0]"))
+
+
+def test_messages_of_version_3_beside_interactions(tmp_path, provider):
+    messages = [{"description": name, "providerStates": [{"name": name}], "contents": {"id": 1}} for name in "abc"]
+    pact, states = pact_file(tmp_path, interaction(), messages=messages), []
+    producers = {"a": lambda: {"id": 1, "more": 2}, "b": lambda: b'{"id": 2}', "c": object}
+    report = verify_provider(pact, provider_base_url=provider.url, messages=producers, states=states.append)
+    assert found(report) == [("pact.body-mismatched", "messages[1].contents.id"), ("pact.hook-failed", "messages[2]")]
+    assert (len(provider.received), len(states)) == (1, 6)
+
+
+def test_the_producer_of_a_reply_gets_the_request(tmp_path):
+    def exchange(expected):
+        request = {"contents": enveloped({"n": 2}), "metadata": {"by": 3}}
+        return {
+            "type": "Synchronous/Messages",
+            "description": "a",
+            "request": request,
+            "response": [{"contents": enveloped(expected)}],
+        }
+
+    producers = {"a": lambda request: Message({"n": request.contents["n"] * request.metadata["by"]})}
+    report = verified(tmp_path, None, exchange({"n": 6}), exchange({"n": 7}), version="4.0", messages=producers)
+    assert found(report) == [("pact.body-mismatched", "interactions[1].contents.n")]
+
+
+def test_without_producers_the_provider_is_asked_for_messages(tmp_path, provider):
+    provider.respond = lambda request: (200 if request.json["description"] == "an event" else 404, {"id": 1})
+    report = verified(tmp_path, provider, message(), message("unheard of"), version="4.0")
+    assert found(report) == [("pact.interaction-unverified", "interactions[1]")]
+    assert provider.received[0].json == {"description": "an event", "providerStates": []}
+
+
+def test_a_provider_that_is_down_is_an_error_after_teardown(tmp_path):
+    pact, states = pact_file(tmp_path, *[interaction(states="a")] * 3), []
+    with closed_port() as port, pytest.raises(RestcompatError, match="cannot connect to the provider"):
+        verify_provider(pact, provider_base_url=f"http://127.0.0.1:{port}", states=states.append)
+    assert [state.action for state in states] == ["setup", "teardown"]
+
+
+@pytest.mark.parametrize(("count", "said"), [(1, "answered no request"), (5, "3 times in a row it did not answer")])
+def test_a_provider_that_never_answers_is_an_error(tmp_path, provider, count, said):
+    done = threading.Event()
+    provider.respond = lambda request: done.wait() and None
+    try:
+        with pytest.raises(RestcompatError, match=said):
+            verified(tmp_path, provider, *[interaction()] * count, timeout_seconds=0.05)
+    finally:
+        done.set()
+
+
+def test_a_proxy_in_the_environment_is_not_used(tmp_path, provider, monkeypatch):
+    with closed_port() as port:
+        for name in ("http_proxy", "HTTP_PROXY", "ALL_PROXY"):
+            monkeypatch.setenv(name, f"http://127.0.0.1:{port}")
+        assert verified(tmp_path, provider, interaction()).passed
+
+
+@pytest.mark.parametrize(
+    ("settings", "said"),
+    [
+        ({"provider_base_url": None}, "needs --provider-base-url"),
+        ({"provider_base_url": "127.0.0.1:8000"}, "must look like"),
+        ({"provider": "shoop"}, 'did you mean "shop"'),
+        ({"publish": True}, "needs --provider-app-version"),
+        ({"enable_pending": True}, "leave out the pact files"),
+        ({"headers": {"X-Key": "a\r\nX-Other: b"}}, "on one line"),
+        ({"timeout_seconds": 0}, "more than zero"),
+    ],
+)
+def test_wrong_settings_are_refused_before_any_request(tmp_path, provider, settings, said):
+    with pytest.raises(RestcompatError, match=said):
+        verify_provider(pact_file(tmp_path, interaction()), **{"provider_base_url": provider.url, **settings})
+    assert provider.received == []
+
+
+def test_nothing_to_verify_is_never_a_pass(tmp_path, provider):
+    with pytest.raises(RestcompatError, match="nothing to verify"):
+        verified(tmp_path, provider)
