@@ -1,11 +1,11 @@
 """An interaction laid beside its operation: which value of the pact each part of the document describes."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import cached_property
 from typing import Any, NamedTuple
 
 from restcompat.files.document import Steps
-from restcompat.openapi.model import Content, Parameter, Response
+from restcompat.openapi.model import Content, Parameter, Response, SecurityScheme
 from restcompat.pact.check.bodies import decoded, is_given, media_type_of
 from restcompat.pact.check.decoding import Decoder
 from restcompat.pact.check.negotiation import JSON, content_for
@@ -38,16 +38,21 @@ class Payload(NamedTuple):
 
 
 class Call:
-    def __init__(self, interaction: HttpInteraction, route: Route, validator: Validator) -> None:
+    def __init__(
+        self, interaction: HttpInteraction, route: Route, validator: Validator, schemes: Mapping[str, SecurityScheme]
+    ) -> None:
         self.interaction = interaction
         self.request = interaction.request
+        self.route = route
         self.operation = route.operation
+        self.schemes = schemes
         self.validator = validator
         self._decoder = Decoder(validator)
         self.path_arguments = [
-            self._argument(parameter, ("request", "path"), route.arguments[parameter.name])
+            self._argument(parameter, ("request", "path"), text)
+            for name, text in route.arguments.items()
             for parameter in self._parameters("path")
-            if parameter.name in route.arguments
+            if parameter.name == name
         ]
 
     @property

@@ -3,6 +3,7 @@
 from restcompat.core.progress import tracked
 from restcompat.files.tree import File
 from restcompat.openapi.description import Description
+from restcompat.openapi.model import Operation
 from restcompat.openapi.operations import operations_of
 from restcompat.openapi.reader import read_description
 from restcompat.openapi.security import security_schemes_of
@@ -11,7 +12,7 @@ from restcompat.pact.check.call import Call
 from restcompat.pact.check.request import check_argument, check_request
 from restcompat.pact.check.response import check_response
 from restcompat.pact.check.result import Mismatch, PactOutcome, Result, mismatch
-from restcompat.pact.check.routing import Router
+from restcompat.pact.check.routing import Route, Router, variables_in
 from restcompat.pact.check.schemas.validator import Validator
 from restcompat.pact.contract.model import HttpInteraction, Pact, Request
 
@@ -21,31 +22,39 @@ class Checker:
 
     def __init__(self, spec: File | Description) -> None:
         self._description = spec if isinstance(spec, Description) else read_description(spec)
-        self._router = Router(self._description, operations_of(self._description))
+        self.operations = operations_of(self._description)
+        self._router = Router(self._description, self.operations)
         self._schemes = security_schemes_of(self._description)
         self._validator = Validator(self._description)
 
     def check(self, pact: Pact) -> PactOutcome:
         interactions = tracked("checking interactions", pact.http_interactions)
-        results = tuple(result for interaction in interactions for result in self.results_of(interaction))
+        results = tuple(result for interaction in interactions for result in self._results_of(interaction))
         return PactOutcome(pact, self._description, results)
 
-    def results_of(self, interaction: HttpInteraction) -> list[Result]:
+    def _results_of(self, interaction: HttpInteraction) -> list[Result]:
         call = self.call_of(interaction)
         if call is None:
             return [Result(interaction, None, self._unrouted(interaction))]
-        mismatches = (*check_request(call, self._schemes), *check_response(call))
+        mismatches = (*check_request(call), *check_response(call))
         return [Result(interaction, call.operation, found) for found in mismatches]
 
     def call_of(self, interaction: HttpInteraction) -> Call | None:
         """The interaction beside the first operation whose method, path and path parameters fit."""
         return next((call for call in self._candidates(interaction) if not _path_misfits(call)), None)
 
+    def call_like(self, call: Call, operation: Operation) -> Call:
+        """The same call of another version's operation, whose path parameters may have other names."""
+        arguments = dict(zip(variables_in(operation.path), call.route.arguments.values(), strict=False))
+        return Call(call.interaction, Route(operation, arguments), self._validator, self._schemes)
+
     def _candidates(self, interaction: HttpInteraction) -> list[Call]:
         request = interaction.request
         routes = () if "?" in request.path else self._router.routes(request.path)
         return [
-            Call(interaction, route, self._validator) for route in routes if route.operation.method == request.method
+            Call(interaction, route, self._validator, self._schemes)
+            for route in routes
+            if route.operation.method == request.method
         ]
 
     def _unrouted(self, interaction: HttpInteraction) -> Mismatch:

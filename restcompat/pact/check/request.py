@@ -10,7 +10,7 @@ from restcompat.pact.check.bodies import is_given, shown
 from restcompat.pact.check.call import Argument, Call
 from restcompat.pact.check.negotiation import best_match, request_types, response_types
 from restcompat.pact.check.result import Mismatch, misfit, mismatch, missing
-from restcompat.pact.check.security import Schemes, api_keys, check_security
+from restcompat.pact.check.security import api_keys, check_security
 
 _NOUNS = {"query": "query parameter", "path": "path parameter"}
 _ACCEPT = ("request", "headers", "accept")
@@ -18,17 +18,17 @@ _CONTENT_TYPE = ("request", "headers", "content-type")
 _BODY = ("request", "body")
 
 
-def check_request(call: Call, schemes: Schemes) -> Iterator[Mismatch]:
+def check_request(call: Call) -> Iterator[Mismatch]:
     if not call.expects_refusal:
-        yield from check_security(call, schemes)
+        yield from check_security(call)
     yield from _check_accept(call)
     wrong_type = _check_content_type(call)
     if wrong_type:
         yield wrong_type
     if call.expects_refusal:
         return
-    yield from _check_headers(call, schemes)
-    yield from _check_query(call, schemes)
+    yield from _check_headers(call)
+    yield from _check_query(call)
     if not wrong_type or wrong_type.rule is not rules.REQUEST_CONTENT_TYPE_INCOMPATIBLE:
         yield from _check_body(call)
 
@@ -70,7 +70,7 @@ def _check_content_type(call: Call) -> Mismatch | None:
     return mismatch(rule, _CONTENT_TYPE, written or None, demand, written=written, declared=", ".join(declared))
 
 
-def _check_headers(call: Call, schemes: Schemes) -> Iterator[Mismatch]:
+def _check_headers(call: Call) -> Iterator[Mismatch]:
     declared = set()
     for argument in call.header_arguments():
         if argument.parameter.location == "header":
@@ -79,12 +79,12 @@ def _check_headers(call: Call, schemes: Schemes) -> Iterator[Mismatch]:
     for name, header in call.request.headers.items():
         if name in declared or name in standard_headers.OF_REQUESTS:
             continue
-        if name not in map(str.lower, api_keys(call, schemes, "header")):
+        if name not in map(str.lower, api_keys(call, "header")):
             steps, demand = ("request", "headers", name), call.operation.part
             yield mismatch(rules.REQUEST_HEADER_UNKNOWN, steps, header.value, demand, name=quoted(header.name))
 
 
-def _check_query(call: Call, schemes: Schemes) -> Iterator[Mismatch]:
+def _check_query(call: Call) -> Iterator[Mismatch]:
     known: set[str] = set()
     unused = []
     for argument in call.query_arguments():
@@ -93,7 +93,7 @@ def _check_query(call: Call, schemes: Schemes) -> Iterator[Mismatch]:
             unused.append(argument.parameter.name)
         yield from check_argument(call, argument, rules.QUERY_INCOMPATIBLE)
     for name, texts in call.request.query.items():
-        if name not in known and name not in api_keys(call, schemes, "query"):
+        if name not in known and name not in api_keys(call, "query"):
             value, named = texts[0] if len(texts) == 1 else list(texts), quoted(name) + did_you_mean(name, unused)
             yield mismatch(rules.QUERY_UNKNOWN, ("request", "query", name), value, call.operation.part, name=named)
 

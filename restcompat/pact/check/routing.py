@@ -62,12 +62,9 @@ class Router:
 
     def _add(self, operation: Operation) -> None:
         node = self._root
-        names = []
         segments = _segments(re.split("[?#]", operation.path.replace("{?", "?"))[0])
         for position, segment in enumerate(segments, 1):
-            pieces = _VARIABLE.split(segment)
-            texts = tuple(self._folded(unquote(text)) for text in pieces[::2])
-            names += pieces[1::2]
+            texts = tuple(self._folded(unquote(text)) for text in _VARIABLE.split(segment)[::2])
             if position == len(segments) and _REST_OF_PATH.fullmatch(segment):
                 node.rest = node.rest or _Node()
                 node = node.rest
@@ -80,7 +77,7 @@ class Router:
                 node = node.templates[texts]
         for prefix in self._prefixes_of(operation):
             self._prefixes[prefix] = _segments(prefix) if prefix else []
-            node.operations.setdefault(prefix, []).append((operation, names))
+            node.operations.setdefault(prefix, []).append((operation, variables_in(operation.path)))
 
     def _below(self, node: _Node, segments: list[str], values: list[str]) -> Iterator[tuple[_Node, list[str]]]:
         if not segments:
@@ -114,6 +111,10 @@ class Router:
 
     def _folded(self, text: str) -> str:
         return text.lower() if self._any_case else text
+
+
+def variables_in(template: str) -> list[str]:
+    return _VARIABLE.findall(template)
 
 
 def _segments(path: str) -> list[str]:

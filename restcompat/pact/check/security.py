@@ -1,20 +1,15 @@
 """Does a request carry the credentials that its operation asks for?"""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 
 from restcompat.openapi.model import SecurityScheme
 from restcompat.pact.check import rules
 from restcompat.pact.check.call import Call
 from restcompat.pact.check.result import Mismatch, mismatch
 
-Schemes = Mapping[str, SecurityScheme]
 
-
-def check_security(call: Call, schemes: Schemes) -> Iterator[Mismatch]:
-    unmet = [
-        [schemes[name] for name in requirement if name in schemes and not _is_met(schemes[name], call)]
-        for requirement in call.operation.security
-    ]
+def check_security(call: Call) -> Iterator[Mismatch]:
+    unmet = [[scheme for scheme in alternative if not _is_met(scheme, call)] for alternative in _alternatives(call)]
     if not all(unmet):
         return
     needed = ", or ".join(" and ".join(map(_described, alternative)) for alternative in unmet)
@@ -24,9 +19,24 @@ def check_security(call: Call, schemes: Schemes) -> Iterator[Mismatch]:
         yield mismatch(rules.AUTHORIZATION_MISSING, ("request", place), written, call.operation.part, needed=needed)
 
 
-def api_keys(call: Call, schemes: Schemes, location: str) -> list[str]:
-    named = (schemes.get(name) for requirement in call.operation.security for name in requirement)
-    return [scheme.parameter for scheme in named if scheme and scheme.location == location]
+def shows_credentials(call: Call) -> bool:
+    """Whether the pact itself proves that they are met, which it never can for an OAuth scope."""
+    return any(
+        all(_can_be_shown(scheme) and _is_met(scheme, call) for scheme in alternative)
+        for alternative in _alternatives(call) or [[]]
+    )
+
+
+def api_keys(call: Call, location: str) -> list[str]:
+    return [scheme.parameter for each in _alternatives(call) for scheme in each if scheme.location == location]
+
+
+def _alternatives(call: Call) -> list[list[SecurityScheme]]:
+    return [[call.schemes[name] for name in names if name in call.schemes] for names in call.operation.security]
+
+
+def _can_be_shown(scheme: SecurityScheme) -> bool:
+    return scheme.kind == "http" or scheme.location in ("header", "query")
 
 
 def _is_met(scheme: SecurityScheme, call: Call) -> bool:

@@ -33,6 +33,14 @@ class SurplusSearch:
             self._searched[key] = min(outcomes, key=len, default=[])
         return self._searched[key]
 
+    def best_readings(self, shape: Shape, value: Any) -> list[Shape]:
+        """Those that leave least of the value unexplained."""
+        readings = list(self._validation.readings(shape, value))
+        if len(readings) < 2:
+            return readings
+        surpluses = [len(self._within(reading, value)) for reading in readings]
+        return [reading for reading, count in zip(readings, surpluses, strict=True) if count == min(surpluses)]
+
     def _within(self, shape: Shape, value: Any) -> list[Problem]:
         found: list[Problem] = []
         if type(value) is list:

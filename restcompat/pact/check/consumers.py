@@ -1,0 +1,81 @@
+"""Says whom each incompatible finding of an OpenAPI target breaks. A pact is only a sample, so no impact changes."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from restcompat.core.finding import Consumer, Finding
+from restcompat.core.levels import Impact
+from restcompat.core.progress import tracked
+from restcompat.files.tree import File
+from restcompat.json_schema.schema import Version
+from restcompat.json_schema.uses import SchemaDocument
+from restcompat.openapi.contract import Contract
+from restcompat.openapi.description import Description
+from restcompat.openapi.pairing import pair_operations
+from restcompat.pact.check.cases import case_names
+from restcompat.pact.check.checker import Checker
+from restcompat.pact.check.usage.breakage import breaks
+from restcompat.pact.check.usage.footprint import Footprint, Side
+from restcompat.pact.contract.model import HttpInteraction
+from restcompat.pact.contract.reader import read_pacts
+
+
+class _Sample(NamedTuple):
+    consumer: str
+    case: str
+    interaction: HttpInteraction
+
+
+def name_consumers(
+    findings: Sequence[Finding], old: Contract, new: Contract, pact_files: Iterable[File]
+) -> list[Finding]:
+    """It recurses, so call it inside `with_deep_stack`."""
+    samples = list(_samples(pact_files))
+    [current] = new.descriptions.values()
+    incompatible = {index: found for index, found in enumerate(findings) if found.impact is Impact.INCOMPATIBLE}
+    broken: dict[int, list[_Sample]] = {index: [] for index in incompatible}
+    for name, previous in old.descriptions.items():
+        # Until a renamed target's snapshot is pruned there are two, and subjects start with the name of theirs.
+        own = {index: replace(it, subject=it.subject.removeprefix(f"{name}/")) for index, it in incompatible.items()}
+        for index, sample in _breakages(own if len(old.descriptions) > 1 else incompatible, previous, current, samples):
+            broken[index].append(sample)
+    return [
+        replace(finding, consumers=_by_consumer(broken[index])) if index in broken else finding
+        for index, finding in enumerate(findings)
+    ]
+
+
+def _samples(pact_files: Iterable[File]) -> Iterator[_Sample]:
+    for pact in read_pacts(pact_files):
+        cases = case_names(pact)
+        yield from (_Sample(pact.consumer, cases[each.position], each) for each in pact.http_interactions)
+
+
+def _breakages(
+    findings: dict[int, Finding], old: Description, new: Description, samples: list[_Sample]
+) -> Iterator[tuple[int, _Sample]]:
+    before, after = Checker(old), Checker(new)
+    old_schemas = Version(SchemaDocument(old.value), is_old=True)
+    new_schemas = Version(SchemaDocument(new.value), is_old=False)
+    successors = {earlier.label: later for earlier, later in pair_operations(before.operations, after.operations).kept}
+    reaching = defaultdict(list)
+    for index, finding in findings.items():
+        for label in finding.used_by or [None]:
+            reaching[label].append(index)
+    for sample in tracked("naming consumers", samples):
+        if (call := before.call_of(sample.interaction)) is None:
+            continue
+        successor = successors.get(call.operation.label)
+        if candidates := reaching[(successor or call.operation).label] + reaching[None]:
+            later = Side(after.call_like(call, successor), new_schemas) if successor else None
+            footprint = Footprint(Side(call, old_schemas), later)
+            yield from ((index, sample) for index in candidates if breaks(findings[index], footprint))
+
+
+def _by_consumer(samples: list[_Sample]) -> tuple[Consumer, ...]:
+    cases: dict[str, dict[str, None]] = defaultdict(dict)
+    for sample in samples:
+        cases[sample.consumer][sample.case] = None
+    return tuple(Consumer(name, tuple(cases[name])) for name in sorted(cases))
