@@ -26,7 +26,7 @@ def read_tarball(file: File) -> File:
     try:
         with tarfile.open(fileobj=io.BytesIO(_inflated(file)), mode="r:") as archive:
             contents = _contents(archive, file)
-    except (tarfile.TarError, gzip.BadGzipFile, zlib.error, EOFError, ValueError) as error:
+    except (tarfile.TarError, gzip.BadGzipFile, zlib.error, EOFError, ValueError, RecursionError) as error:
         raise file.error(f"is not a complete .tar.gz or .tar archive ({error}); pack it again") from None
     return folder_in_memory(contents, f"{file}!/")
 

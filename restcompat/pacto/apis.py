@@ -5,15 +5,14 @@ import re
 from collections.abc import Iterator
 
 from restcompat.core.errors import RestcompatError
-from restcompat.core.location import Position
 from restcompat.core.values import quoted
 from restcompat.files.document import Document, Node
 from restcompat.files.structured import parse_json_or_yaml
 from restcompat.files.text import read_text
 from restcompat.files.tree import File
 from restcompat.openapi.reader import describe
-from restcompat.pacto.bundle import file_in, lines_of
-from restcompat.pacto.model import MAIN, Api, Content, Unjudged
+from restcompat.pacto.bundle import file_in, read_lines
+from restcompat.pacto.model import MAIN, Api, Unjudged
 
 _STRUCTURED = (".json", ".yaml", ".yml", ".avsc")
 
@@ -54,7 +53,7 @@ def _read_unjudged(main: File, document: Document | None, bundle: File) -> Unjud
     pending = [(main, document)]
     for file, parsed in pending:
         name = MAIN if file == main else file.relative_to(main.parent)
-        files[name] = Content(parsed.value if parsed else _lines_or_digest(file), Position(str(file), 1))
+        files[name] = parsed or _lines_or_digest(file)
         for target in _files_referred_to(parsed, bundle) if parsed else ():
             if target not in seen:
                 seen.add(target)
@@ -62,14 +61,14 @@ def _read_unjudged(main: File, document: Document | None, bundle: File) -> Unjud
     return Unjudged(files)
 
 
-def _lines_or_digest(file: File) -> list[str] | str:
+def _lines_or_digest(file: File) -> Document:
     content = file.read_bytes()
     try:
-        return lines_of(file)
+        return read_lines(file)
     except RestcompatError:
         from hashlib import sha256
 
-        return f"sha256:{sha256(content).hexdigest()}"
+        return Document(file, f"sha256:{sha256(content).hexdigest()}")
 
 
 def _files_referred_to(document: Document, bundle: File) -> Iterator[File]:

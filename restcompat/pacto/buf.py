@@ -68,7 +68,7 @@ def _run(arguments: list[str], new: Protobuf, old: Protobuf | None = None) -> li
             raise RestcompatError(f"buf did not finish in {TIMEOUT_SECONDS} seconds") from None
     lines = [line for line in f"{finished.stdout}\n{finished.stderr}".split("\n") if line.startswith("{")]
     if finished.returncode != (_FOUND_PROBLEMS if lines else 0):
-        raise RestcompatError(f"buf failed: {finished.stderr.strip()}", file=new.files[MAIN].origin.file)
+        raise new.files[MAIN].file.error(f"buf failed: {finished.stderr.strip()}")
     return [_annotation(line, new) for line in lines]
 
 
@@ -76,7 +76,7 @@ def _copy(protobuf: Protobuf, folder: Path) -> None:
     for name, content in protobuf.files.items():
         path = _MAIN_COPY if name == MAIN else portable_path(name)
         if leaves_folder(path) or not path.endswith(".proto"):
-            raise RestcompatError(f'"{name}" is not the name of a .proto file in the bundle', file=content.origin.file)
+            raise content.root.error(f'"{name}" is not the name of a .proto file in the bundle')
         (folder / path).parent.mkdir(parents=True, exist_ok=True)
         (folder / path).write_bytes("\n".join(content.value).encode(errors="replace"))
 
@@ -84,6 +84,8 @@ def _copy(protobuf: Protobuf, folder: Path) -> None:
 def _annotation(line: str, new: Protobuf) -> Annotation:
     said = json.loads(line)
     main = new.files[MAIN]
-    file = new.files.get(portable_path(said.get("path", "")), main).origin.file
+    source = new.files.get(portable_path(said.get("path", "")), main)
     message = said["message"].replace(_MAIN_COPY, "the contract")
-    return Annotation(said["type"], message, Position(file, said.get("start_line", 1)))
+    return Annotation(
+        said["type"], message, Position(str(source.file), source.line_of((said.get("start_line", 1) - 1,)))
+    )

@@ -1,6 +1,7 @@
 """Finding a bundle's `pacto.yaml`, and the files that it may name."""
 
 from restcompat.core.errors import RestcompatError
+from restcompat.files.document import Document
 from restcompat.files.relative_paths import leaves_folder, portable_path
 from restcompat.files.text import read_text
 from restcompat.files.tree import File
@@ -39,9 +40,10 @@ def file_in(bundle: File, written: str) -> File:
     return file
 
 
-def lines_of(file: File) -> list[str]:
-    """The text without the spaces and line ends that editors add and remove."""
-    return [line.rstrip() for line in read_text(file).rstrip().split("\n")]
+def read_lines(file: File) -> Document:
+    """A text as a list of lines, without the spaces and line ends that editors add and remove."""
+    lines = [line.rstrip() for line in read_text(file).rstrip().split("\n")]
+    return Document(file, lines, lambda steps: min(int(steps[0]) + 1, len(lines)) if steps else 1)
 
 
 def _unpacked(archive: File) -> File:

@@ -1,6 +1,7 @@
 """The changes to a service's settings, which an operator sends as a client sends a request."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from restcompat.core.finding import Finding
 from restcompat.core.location import Location
@@ -41,6 +42,12 @@ def _compare_schemas(old: Description, new: Description) -> list[Finding]:
         SchemaDocument(old.value, old.origin_of), SchemaDocument(new.value, new.origin_of), [use]
     )
     if findings:
-        return findings
+        return [_below_configuration(finding) for finding in findings]
     change = describe_change(old.value["components"]["schemas"], new.value["components"]["schemas"])
     return [rules.CONFIGURATION_REWORDED.at(Location(_SUBJECT, after), change=change)]
+
+
+def _below_configuration(finding: Finding) -> Finding:
+    """A change behind a `$ref` has only the name of its schema as its subject."""
+    is_below = finding.subject.partition("/")[0] == _SUBJECT
+    return finding if is_below else replace(finding, subject=f"{_SUBJECT}/{finding.subject}")

@@ -1,10 +1,9 @@
 """A valid bundle, with the content of the files that its `pacto.yaml` names."""
 
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
-from restcompat.core.location import Position
-from restcompat.files.document import Node
+from restcompat.files.document import Document, Node
 
 if TYPE_CHECKING:
     from restcompat.openapi.description import Description
@@ -13,13 +12,8 @@ MAIN = "."
 """Stands for the file that `pacto.yaml` names, so that renaming it changes no content."""
 
 
-class Content(NamedTuple):
-    value: Any
-    """Parsed JSON or YAML, or else the lines of the text, or else the digest of the bytes."""
-    origin: Position
-
-
-Files = Mapping[str, Content]
+Files = Mapping[str, Document]
+"""Each value is parsed JSON or YAML, or else the lines of the text, or else the digest of the bytes."""
 
 
 class Protobuf(NamedTuple):

@@ -4,13 +4,13 @@ import re
 from collections.abc import Iterator
 
 from restcompat.core.errors import RestcompatError
-from restcompat.core.location import Position
+from restcompat.files.document import Document
 from restcompat.files.relative_paths import leaves_folder, portable_path
 from restcompat.files.text import line_at
 from restcompat.files.tree import File
 from restcompat.pacto import buf
-from restcompat.pacto.bundle import lines_of
-from restcompat.pacto.model import MAIN, Content, Protobuf
+from restcompat.pacto.bundle import read_lines
+from restcompat.pacto.model import MAIN, Protobuf
 
 # Comments and other strings are matched too, so that an `import` inside one is passed over.
 _STRING = r"""(?:"(?:[^"\\\n]|\\.)*"?|'(?:[^'\\\n]|\\.)*'?)"""
@@ -23,11 +23,11 @@ def read_protobuf(main: File, bundle: File) -> Protobuf:
     roots = [main.parent]
     while roots[-1] != bundle:
         roots.append(roots[-1].parent)
-    files: dict[str, Content] = {}
+    files: dict[str, Document] = {}
     named = {MAIN}
     pending = [(MAIN, main)]
     for name, file in pending:
-        files[name] = Content(lines_of(file), Position(str(file), 1))
+        files[name] = read_lines(file)
         for imported, line in _imports_of(files[name]):
             candidates = [root / imported for root in roots if root / imported != file]
             found = next((candidate for candidate in candidates if candidate.is_file()), None)
@@ -47,9 +47,7 @@ def read_protobuf(main: File, bundle: File) -> Protobuf:
 def breaks_between(old: Protobuf, new: Protobuf) -> list[buf.Annotation]:
     found = buf.breaking_changes(old, new)
     if fault := next((annotation for annotation in found if annotation.rule == "COMPILE"), None):
-        raise RestcompatError(
-            f"the old version is not valid Protobuf: {fault.message}", file=old.files[MAIN].origin.file
-        )
+        raise old.files[MAIN].root.error(f"is not valid Protobuf: {fault.message}")
     renamed = {annotation.origin for annotation in found if annotation.rule == "FIELD_SAME_NAME"}
     return [
         annotation
@@ -64,7 +62,7 @@ def absent_imports(protobuf: Protobuf) -> list[str]:
     return sorted(name for name in imported if name not in protobuf.files and not name.startswith(_BUILT_IN))
 
 
-def _imports_of(content: Content) -> Iterator[tuple[str, int]]:
+def _imports_of(content: Document) -> Iterator[tuple[str, int]]:
     text = "\n".join(content.value)
     for found in _IMPORT.finditer(text):
         if found[1]:

@@ -146,6 +146,14 @@ INTERFACE_CONTRACT_CHANGED = Rule(
 
 # What contract files hold. OpenAPI documents have the rules of OpenAPI.
 
+BARE_PATH_REMOVED = Rule(
+    id="pacto.bare-path-removed",
+    impact=Impact.INCOMPATIBLE,
+    message="the path {old}, which listed no operations, was removed",
+    why="Pacto takes every removed path to be a break, even where the document does not say how it is called.",
+    migrate="Keep the path until its clients have moved.",
+    example="paths loses /reports: {}",
+)
 PROTOBUF_BROKEN = Rule(
     id="pacto.protobuf-broken",
     impact=Impact.INCOMPATIBLE,

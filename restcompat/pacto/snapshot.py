@@ -3,7 +3,6 @@
 from operator import itemgetter
 from typing import Any
 
-from restcompat.core.location import Position
 from restcompat.files.document import Node
 from restcompat.files.json_reader import read_json
 from restcompat.files.limits import MAX_NESTING
@@ -13,7 +12,7 @@ from restcompat.openapi.reader import describe
 from restcompat.openapi.snapshot import render
 from restcompat.pacto.configuration import configuration_from
 from restcompat.pacto.fields import document_at
-from restcompat.pacto.model import MAIN, Api, Content, Protobuf, Service, Unjudged
+from restcompat.pacto.model import MAIN, Api, Files, Protobuf, Service, Unjudged
 from restcompat.pacto.normal_form import normal_form
 from restcompat.pacto.validation.consistency import cross_field_faults
 from restcompat.pacto.validation.layers import errors_among, invalid_contract
@@ -79,6 +78,6 @@ def _read_api(stored: Node) -> Api:
     return Unjudged(_contents(stored.require("files")))
 
 
-def _contents(files: Node) -> dict[str, Content]:
+def _contents(files: Node) -> Files:
     files.require(MAIN)
-    return {name: Content(node.value, Position(node.file, node.line)) for name, node in files.entries().items()}
+    return {name: document_at(node) for name, node in files.entries().items()}

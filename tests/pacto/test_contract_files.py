@@ -30,6 +30,7 @@ def impacts(old, new):
         pytest.param(OPENAPI, OPENAPI + MORE, [N], id="path added"),
         pytest.param(OPENAPI + MORE, OPENAPI, [B], id="path removed"),
         pytest.param(OPENAPI + "  /more: {}\n", OPENAPI, [B], id="path without operations removed"),
+        pytest.param(OPENAPI + "  /{a}: {}\n", OPENAPI + "  /{b}: {}\n", [N], id="path without operations respelled"),
         pytest.param(OPENAPI, OPENAPI.partition("    delete:")[0], [B], id="method removed"),
         pytest.param(
             OPENAPI,
@@ -74,7 +75,7 @@ def test_a_renamed_file_is_still_compared():
         pytest.param(
             {"properties": {"URL": TEXT, "OLD": {"deprecated": True}}},
             {"properties": {"URL": TEXT}},
-            [B],
+            [P],
             id="deprecated property removed",
         ),
         pytest.param(
@@ -147,7 +148,7 @@ def other_file(content):
             "interfaces/sales/sale.avsc",
             '"int" became "long"',
         ),
-        (other_file("a\nb\n"), other_file("a\n"), "interfaces/sales", '"b" became the end'),
+        (other_file("a\nb\n"), other_file("a\n"), "interfaces/sales", '"b" became nothing'),
         (other_file(b"\xff\x01"), other_file(b"\xff\x02"), "interfaces/sales", "sha256:"),
         ({}, api("raml: 1\n"), "interfaces/api", "its format changed"),
     ],
@@ -157,3 +158,14 @@ def test_a_change_that_cannot_be_judged_is_risky(old, new, subject, words):
     assert (finding.rule, finding.subject, finding.impact) == ("pacto.contract-content-changed", subject, P)
     assert words in finding.message
     assert findings(new, new) == []
+
+
+def test_an_unjudged_change_points_at_its_line():
+    assert findings({}, events(EVENTS.replace("sales.sold", "sold")))[0].source.line == 3
+    assert findings(other_file("a\nb\nc"), other_file("a\nc"))[0].source.line == 2
+
+
+def test_text_that_becomes_a_mapping_is_risky():
+    assert (
+        impacts(events("a: 1\n---\nb: 2"), events("a: 1")) == impacts(events("a: 1"), events("a: 1\n---\nb: 2")) == [P]
+    )

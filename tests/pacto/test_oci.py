@@ -127,6 +127,11 @@ def scripted_registry(answer):
         server.shutdown()
 
 
+@pytest.fixture(autouse=True)
+def no_proxy(monkeypatch):
+    monkeypatch.setenv("no_proxy", "*")
+
+
 @pytest.fixture
 def logged_in(monkeypatch):
     monkeypatch.setenv("PACTO_REGISTRY_USERNAME", LOGIN[0])

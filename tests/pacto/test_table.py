@@ -96,6 +96,7 @@ TESTED_APART = {
     "service-added": "test_a_first_and_a_last_contract",
     "service-removed": "test_a_first_and_a_last_contract",
     "service-version-understated": "test_versions.py",
+    "bare-path-removed": "test_contract_files.py",
     "protobuf-broken": "test_protobuf.py",
     "protobuf-changed": "test_protobuf.py",
     "contract-content-changed": "test_contract_files.py",

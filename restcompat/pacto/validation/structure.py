@@ -8,13 +8,13 @@ import json
 import os
 import re
 from collections.abc import Iterator
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any
 
 from restcompat.core.errors import unknown
 from restcompat.core.finding import Finding
 from restcompat.core.values import quoted
-from restcompat.files.document import Node
+from restcompat.files.document import Document, Node
 from restcompat.files.text import read_text
 from restcompat.pacto.fields import fault, field_at, field_path, items_of
 from restcompat.pacto.validation import rules
@@ -82,9 +82,14 @@ def _wrong_type(node: Node, type_name: str) -> str | None:
 
 def _as_written(node: Node) -> str:
     """The scalar as it stands in the file: the parser has already turned 1.10 into 1.1."""
-    line = read_text(node.document.file).split("\n")[(node.line or 1) - 1]
+    line = _lines_of(node.document)[(node.line or 1) - 1]
     written = re.search(rf"""\b{node.steps[-1]}["']?\s*:\s*([\w.+-]+)""", line)
     return written[1] if written else quoted(node.value)
+
+
+@lru_cache(maxsize=1)
+def _lines_of(document: Document) -> list[str]:
+    return read_text(document.file).split("\n")
 
 
 def _wrong_value(node: Node, schema: Schema) -> str | None:
