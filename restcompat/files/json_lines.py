@@ -8,7 +8,8 @@ from typing import Any
 
 from restcompat.files.document import Steps
 
-_SKIPPER = json.JSONDecoder()
+# What is skipped is thrown away, and not building its mappings halves the time.
+_SKIPPER = json.JSONDecoder(object_pairs_hook=len)
 _GAP = re.compile(r"[\s,:]*")
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from restcompat.core.levels import Impact
-from restcompat.core.location import Location
+from restcompat.core.location import Location, Side
 from restcompat.json_schema.uses import Wire
 from restcompat.openapi import rules
 from restcompat.openapi.changes import Change, SchemaPair, narrowing, schema_or_any, widening, within
@@ -18,6 +18,7 @@ _CONTENT_KEYS = frozenset({"schema", "encoding"})
 _JSON = media_type_of("application/json")
 
 _Offers = dict[MediaType, Content]
+_Pair = tuple[MediaType, MediaType]
 
 
 def compare_bodies(old: RequestBody | None, new: RequestBody | None, where: Location) -> Iterator[Change]:
@@ -55,21 +56,18 @@ def compare_contents(
 ) -> Iterator[Change]:
     """`imposed` says that clients have no say in whether an added media type is used."""
     before, after = _offers(old, new), _offers(new, old)
-    pairs = list(_pairs(before, after, where))
+    pairs = [(name, name) for name in before if name in after]
+    if before.keys() != after.keys():
+        pairs += _pairs_within_ranges(before, after, is_read=where.direction == "response")
+        yield from _compare_offers(before, after, pairs, where, imposed)
     for old_type, new_type in pairs:
         earlier, later = before[old_type], after[new_type]
-        yield from _compare_range(old_type, new_type, before, after, where.found_at(later.part))
         if earlier.assumed and old_type != media_type_of(earlier.media_type) and new_type.type != "*":
             yield rules.MEDIA_TYPE_ADDED.at(where / str(new_type), new=str(new_type), impact=Impact.RISKY)
         place = where if _stands_for_all(new_type, after) else where / str(new_type)
         yield from _compare_content(earlier, later, new_type if old_type.type == "*" else old_type, place)
         if not new_type.keeps_types:
             yield from compare_encodings(earlier, later, old_fields, new_fields, place)
-    for name in before.keys() - {old_type for old_type, _ in pairs}:
-        yield rules.MEDIA_TYPE_REMOVED.at((where / str(name)).found_at(before[name].part, "canonical"), old=str(name))
-    for name in after.keys() - {new_type for _, new_type in pairs}:
-        place = (where / str(name)).found_at(after[name].part)
-        yield rules.MEDIA_TYPE_ADDED.at(place, new=str(name), impact=Impact.RISKY if imposed else None)
 
 
 def _offers(contents: Sequence[Content], others: Sequence[Content]) -> _Offers:
@@ -82,43 +80,47 @@ def _offers(contents: Sequence[Content], others: Sequence[Content]) -> _Offers:
     return offers
 
 
-def _pairs(before: _Offers, after: _Offers, where: Location) -> Iterator[tuple[MediaType, MediaType]]:
-    """The media types that can describe the same message. In each document, the most specific one applies."""
+def _pairs_within_ranges(before: _Offers, after: _Offers, *, is_read: bool) -> Iterator[_Pair]:
+    """Unequal media types that can describe the same message. In each document, the most specific one applies."""
 
-    def closest(name: MediaType, offers: _Offers, *, by_syntax: bool) -> MediaType | None:
-        covering = [offer for offer in offers if offer.covers(name) or (by_syntax and offer.is_syntax_of(name))]
-        return max(covering, key=lambda offer: (offer.specificity, str(offer)), default=None)
+    def range_for(name: MediaType, offers: _Offers, others: _Offers) -> MediaType | None:
+        if is_read:
+            # Each type of a response is an offer of its own, so only one that is replaced can stand for another.
+            ranges = [one for one in offers if one not in others and (one.covers(name) or one.is_syntax_of(name))]
+        else:
+            ranges = [one for one in offers if one.covers(name)]
+        return max(ranges, key=lambda one: (one.specificity, str(one)), default=None)
 
-    is_read = where.direction == "response"
     for name in before:
-        if name in after:
-            yield name, name
-        elif wider := closest(
-            name, {offer: after[offer] for offer in after if not is_read or offer not in before}, by_syntax=is_read
-        ):
+        if name not in after and (wider := range_for(name, after, before)):
             yield name, wider
     for name in after:
-        if name not in before:
-            candidates = {offer: before[offer] for offer in before if not is_read or offer not in after}
-            if wider := closest(name, candidates, by_syntax=is_read):
-                yield wider, name
+        if name not in before and (wider := range_for(name, before, after)):
+            yield wider, name
 
 
-def _compare_range(
-    old: MediaType, new: MediaType, before: _Offers, after: _Offers, where: Location
+def _compare_offers(
+    before: _Offers, after: _Offers, pairs: Sequence[_Pair], where: Location, imposed: bool
 ) -> Iterator[Change]:
-    if old == new:
-        return
-    if old in after:
-        yield rules.MEDIA_TYPE_ADDED.at(where / str(new), new=str(new))
-    elif new.covers(old) or new.is_syntax_of(old):
-        yield rules.MEDIA_TYPE_WIDENED.at(where / str(old), old=str(old), new=str(new), impact=widening(where))
-    else:
-        yield rules.MEDIA_TYPE_NARROWED.at(where / str(old), old=str(old), new=str(new), impact=narrowing(where))
+    def place(name: MediaType, side: Side) -> Location:
+        return (where / str(name)).found_at((after if side == "current" else before)[name].part, side)
+
+    for old, new in pairs:
+        if old not in after:
+            is_wider = new.covers(old) or new.is_syntax_of(old)
+            rule = rules.MEDIA_TYPE_WIDENED if is_wider else rules.MEDIA_TYPE_NARROWED
+            impact = widening(where) if is_wider else narrowing(where)
+            yield rule.at((where / str(old)).found_at(after[new].part), old=str(old), new=str(new), impact=impact)
+    for name in before.keys() - {old for old, _ in pairs}:
+        yield rules.MEDIA_TYPE_REMOVED.at(place(name, "canonical"), old=str(name))
+    for name in after.keys() - before.keys() - {new for old, new in pairs if old not in after}:
+        yield rules.MEDIA_TYPE_ADDED.at(place(name, "current"), new=str(name), impact=Impact.RISKY if imposed else None)
 
 
 def _stands_for_all(name: MediaType, offers: _Offers) -> bool:
     """Whether a subject can do without the media type, so that one schema under several types is one finding."""
+    if len(offers) == 1:
+        return True
     usual = offers.get(_JSON) or offers[min(offers, key=str)]
     schema = offers[name].schema
     return (schema and schema.value) == (usual.schema and usual.schema.value)

@@ -30,7 +30,7 @@ def compare_encodings(
         if bool(old_fields) != bool(new_fields):
             # The two versions have different defaults, and a document that leaves it out means neither.
             if _is_stated(earlier) or _is_stated(later):
-                bare = [side._replace(part=side.part._replace(value=None)) for side in (earlier, later)]
+                bare = [side._replace(part=side.part.holding(None)) for side in (earlier, later)]
                 yield from compare_serialization(bare[0], bare[1], noun, place)
             continue
         yield from compare_serialization(earlier, later, noun, place)

@@ -106,9 +106,7 @@ def _compare_outline(old: Operation, new: Operation, where: Location) -> Iterato
     if (before := old.part.text("operationId") or None) != (after := new.part.text("operationId") or None):
         place = where.found_at(new.part.child("operationId"))
         yield rules.OPERATION_ID_CHANGED.at(place, old=before, new=after, before=_named(before), after=_named(after))
-    if (was := _stability(old)) != (now := _stability(new)):
-        rule = rules.STABILITY_LOWERED if now < was else rules.STABILITY_RAISED
-        yield rule.at(where.found_at(new.part.child(_STABILITY)), old=_LEVELS[was], new=_LEVELS[now])
+    yield from _compare_stability(old, new, where)
     yield from compare_deprecation(old.part.mapping, new.part.mapping, where, new.label)
     yield from compare_leftovers(old.part, new.part, _OPERATION_KEYS, where)
     yield from compare_leftovers(old.path_item, new.path_item, _PATH_ITEM_KEYS, path)
@@ -118,11 +116,23 @@ def _named(operation_id: str | None) -> str:
     return "none" if operation_id is None else quoted(operation_id, 200)
 
 
-def _stability(operation: Operation) -> int:
-    """Its place in `_LEVELS`. An unknown level counts as stable, so that a typo excuses nothing."""
+def _compare_stability(old: Operation, new: Operation, where: Location) -> Iterator[Finding]:
+    was, now = _stated_level(old), _stated_level(new)
+    step = _LEVELS.index(now or "stable") - _LEVELS.index(was or "stable")
+    if step:
+        # Beta is still held to the rules, so naming it takes back nothing that was said.
+        impact = Impact.RISKY if (was, now) == (None, "beta") else None
+        rule = rules.STABILITY_LOWERED if step < 0 else rules.STABILITY_RAISED
+        yield rule.at(
+            where.found_at(new.part.child(_STABILITY)), old=was or "stable", new=now or "stable", impact=impact
+        )
+
+
+def _stated_level(operation: Operation) -> str | None:
+    """An unknown level counts as none, so that a typo excuses nothing."""
     level = (operation.part.text(_STABILITY) or operation.path_item.text(_STABILITY)).lower()
-    return _LEVELS.index(level if level in _LEVELS else "stable")
+    return level if level in _LEVELS else None
 
 
 def _is_unstable(operation: Operation) -> bool:
-    return _stability(operation) < _LEVELS.index("beta")
+    return _stated_level(operation) in ("draft", "alpha")

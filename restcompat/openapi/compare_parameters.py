@@ -8,6 +8,7 @@ from restcompat.json_schema.lifecycle import compare_deprecation, judge_removal
 from restcompat.json_schema.references import Placed
 from restcompat.openapi import rules, swagger
 from restcompat.openapi.changes import Change, SchemaPair, narrowing, schema_or_any, widening, within
+from restcompat.openapi.description import Part
 from restcompat.openapi.grammar import METHODS
 from restcompat.openapi.leftovers import compare_leftovers
 from restcompat.openapi.media_types import media_type_of
@@ -43,8 +44,9 @@ def compare_headers(old: Sequence[Parameter], new: Sequence[Parameter], where: L
 def _compare(before: _ByKey, after: _ByKey, where: Location, path_subject: str) -> Iterator[Change]:
     def place(*parameters: Parameter) -> Location:
         """A path item's parameter is one thing, however many operations it serves."""
-        holder = where._replace(subject=path_subject) if path_subject and all(map(_is_shared, parameters)) else where
-        return holder / "/".join(parameters[-1].key)
+        holder = path_subject if path_subject and all(map(_is_shared, parameters)) else where.subject
+        location, name = parameters[-1].key
+        return Location(f"{holder}/{location}/{name}", where.origin, where.side, where.direction)
 
     for key, old in before.items():
         if key in after:
@@ -62,8 +64,10 @@ def _compare(before: _ByKey, after: _ByKey, where: Location, path_subject: str) 
 
 def _compare_kept(old: Parameter, new: Parameter, where: Location) -> Iterator[Change]:
     omissible = where.direction == "request" and not old.required and not new.required
-    is_json = all(side.media_type and media_type_of(side.media_type).keeps_types for side in (old, new))
+    is_json = _is_json(old) and _is_json(new)
     yield SchemaPair(_schema(old), _schema(new), where, "json" if is_json else "text", omissible)
+    if old.part.mapping and old.part.mapping == new.part.mapping:
+        return
     if new.required and not old.required:
         yield rules.PARAMETER_BECAME_REQUIRED.at(where, impact=narrowing(where), parameter=_noun(new))
     if old.required and not new.required:
@@ -76,6 +80,10 @@ def _compare_kept(old: Parameter, new: Parameter, where: Location) -> Iterator[C
 
 def serialization_of(parameter: Parameter) -> Serialization:
     return Serialization(parameter.style, parameter.explode, parameter.media_type, parameter.schema, parameter.part)
+
+
+def _is_json(parameter: Parameter) -> bool:
+    return parameter.media_type is not None and media_type_of(parameter.media_type).keeps_types
 
 
 def _schema(parameter: Parameter) -> Placed:
@@ -101,9 +109,12 @@ def _by_key(operation: Operation) -> _ByKey:
     misnamed = [key for key in found if key[0] == "path" and key[1] not in names]
     for position, name in enumerate(names):
         declared = found.pop(("path", name), None) or (found.pop(misnamed.pop(0)) if misnamed else None)
-        nowhere = operation.part.child("parameters")._replace(value=None)
-        found["path", position] = declared or Parameter(name, "path", True, None, "simple", False, None, *[nowhere] * 2)
+        found["path", position] = declared or _undeclared(name, operation.part.holding(None))
     return found
+
+
+def _undeclared(name: str, place: Part) -> Parameter:
+    return Parameter(name, "path", True, None, "simple", False, None, place, place)
 
 
 def _spread_objects(before: _ByKey, after: _ByKey) -> tuple[_ByKey, _ByKey]:
@@ -128,7 +139,7 @@ def _members(parameter: Parameter) -> Iterator[Parameter]:
         # Whoever sends another property of an optional object must send the required ones too.
         needed = name in required and (parameter.required or len(properties) > 1)
         spelled = f"{parameter.name}[{name}]" if parameter.style == "deepObject" else name
-        bare = schema._replace(value=None)
+        bare = schema.holding(None)
         yield Parameter(spelled, parameter.location, needed, schema, "form", True, None, bare, parameter.listed)
 
 

@@ -10,9 +10,9 @@ from restcompat.openapi.pairing import template_shape
 
 
 def compare_servers(old: Operation, new: Operation, where: Location) -> Iterator[Finding]:
-    before, after = _addresses(old), _addresses(new)
-    if before.keys() == after.keys():
+    if old.path == new.path and list(map(_url, old.servers)) == list(map(_url, new.servers)):
         return
+    before, after = _addresses(old), _addresses(new)
     where = _place(old, new, where)
     gone = [address for address in sorted(before) if not _is_among(address, after)]
     fresh = [address for address in sorted(after) if not _is_among(address, before)]

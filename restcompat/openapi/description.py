@@ -1,7 +1,7 @@
 """One bundled OpenAPI document, and a lenient cursor into it that knows where the user wrote each value."""
 
 from collections.abc import Sequence
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal
 
 from restcompat.core.errors import RestcompatError
 from restcompat.files.document import Document, Node, Steps
@@ -14,7 +14,7 @@ Version = Literal["2.0", "3.0", "3.1"]
 class Description:
     """`value` is plain JSON in the version that the user wrote, and its every `$ref` is local. Don't change it."""
 
-    __slots__ = ("_grafts", "_source", "label", "notes", "value", "version")
+    __slots__ = ("_grafts", "_source", "_targets", "label", "notes", "value", "version")
 
     def __init__(self, source: Document, version: Version, bundled: Bundle) -> None:
         self.value = bundled.value
@@ -23,10 +23,20 @@ class Description:
         self.notes: Sequence[str] = bundled.notes
         self._source = source
         self._grafts = bundled.grafts
+        self._targets: dict[str, Part] = {}
 
     @property
     def root(self) -> "Part":
         return Part(self, (), self.value)
+
+    def target_of(self, reference: str, holder: "Part") -> "Part":
+        if reference not in self._targets:
+            try:
+                target = follow(self.value, holder.placed)
+            except BrokenReferenceError as broken:
+                raise holder.error(str(broken)) from None
+            self._targets[reference] = Part(self, target.steps, target.value)
+        return self._targets[reference]
 
     def attribute(self, part: "Part", origin: Node) -> None:
         """Records that a mapping was generated from what the user wrote at `origin`."""
@@ -47,15 +57,19 @@ class Description:
         return Node(start.document, (*start.steps, *rest), value)
 
 
-class Part(NamedTuple):
+class Part:
     """A value and its place in a description. It serves as an `Origin`.
 
     Real documents are rarely valid, so where a value is absent or of the wrong type, the readers give nothing.
     """
 
-    description: Description
-    steps: Steps
-    value: Any
+    __slots__ = ("description", "mapping", "steps", "value")
+
+    def __init__(self, description: Description, steps: Steps, value: Any) -> None:
+        self.description = description
+        self.steps = steps
+        self.value = value
+        self.mapping: dict[str, Any] = value if type(value) is dict else {}
 
     @property
     def file(self) -> str:
@@ -73,9 +87,9 @@ class Part(NamedTuple):
     def placed(self) -> Placed:
         return Placed(self.value, self.steps)
 
-    @property
-    def mapping(self) -> dict[str, Any]:
-        return self.value if type(self.value) is dict else {}
+    def holding(self, value: Any) -> "Part":
+        """A made-up value at this place."""
+        return Part(self.description, self.steps, value)
 
     def error(self, message: str) -> RestcompatError:
         return self.description.origin_of(self.steps).error(message)
@@ -93,7 +107,7 @@ class Part(NamedTuple):
 
     def text(self, key: str, default: str = "") -> str:
         value = self.mapping.get(key)
-        return str(value).strip() if type(value) in (str, int, float) else default
+        return default if value is None or type(value) in (dict, list, bool) else str(value).strip()
 
     def texts(self, key: str) -> list[str]:
         """A list of words. A lone word counts as a list of one."""
@@ -109,10 +123,5 @@ class Part(NamedTuple):
 
     def resolved(self) -> "Part":
         """What this refers to, or itself where it is no `$ref`."""
-        if "$ref" not in self.mapping:
-            return self
-        try:
-            target = follow(self.description.value, self.placed)
-        except BrokenReferenceError as broken:
-            raise self.error(str(broken)) from None
-        return Part(self.description, target.steps, target.value)
+        reference = self.mapping.get("$ref")
+        return self.description.target_of(reference, self) if type(reference) is str else self

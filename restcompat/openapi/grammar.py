@@ -3,6 +3,8 @@
 A kind is a name. `kind[]` is a list of that kind, and `kind{}` is a mapping of names to it.
 """
 
+from functools import lru_cache
+
 from restcompat.files.document import Steps
 
 METHODS = ("get", "put", "post", "delete", "options", "head", "patch", "trace")
@@ -86,6 +88,7 @@ _MEMBERS: dict[str, dict[str, str]] = {
 }
 
 
+@lru_cache(maxsize=4096)
 def kind_of_member(kind: str, step: str | int) -> str | None:
     """What an object of this kind holds at `step`. None for free-form data and for unknown keys."""
     if isinstance(step, int):

@@ -5,7 +5,7 @@ from typing import Any
 
 from restcompat.core.finding import Finding
 from restcompat.core.location import Location
-from restcompat.core.values import describe_change, same_value
+from restcompat.core.values import describe_change
 from restcompat.openapi import rules
 from restcompat.openapi.description import Part
 from restcompat.openapi.grammar import METHODS
@@ -21,11 +21,12 @@ _CONTAINERS: dict[str, type] = {
 
 
 def compare_leftovers(old: Part, new: Part, understood: Collection[str], where: Location) -> Iterator[Finding]:
-    before, after = _leftovers(old, understood), _leftovers(new, understood)
-    if same_value(before, after):
+    # `==` is quick, and what it overlooks (1 against true) is still found as a change of layout.
+    if old.value == new.value:
         return
+    before, after = _leftovers(old, understood), _leftovers(new, understood)
     for key in sorted(before.keys() | after.keys()):
-        if not same_value(before.get(key), after.get(key)):
+        if before.get(key) != after.get(key):
             subject = f"{where.subject}/{key}" if where.subject else key
             place = (
                 Location(subject, new.child(key)) if key in after else Location(subject, old.child(key), "canonical")

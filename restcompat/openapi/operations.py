@@ -45,7 +45,8 @@ def _operations(path_items: Part, kind: _Kind) -> Iterator[Operation]:
             continue
         # A path item may have members beside its `$ref`.
         item = listed.resolved()
-        members = {key.lower(): member for key, member in (item.entries() | listed.entries()).items()}
+        entries = item.entries() if item is listed else item.entries() | listed.entries()
+        members = {key.lower(): member for key, member in entries.items()}
         shared = _parameters(members["parameters"]) if "parameters" in members else []
         servers = servers_in(members["servers"]) if "servers" in members else ()
         for method, part in members.items():
@@ -76,7 +77,7 @@ def _operation(
             if not status.startswith("x-")
         ),
         security=requirements_in(security),
-        servers=servers_in(part.child("servers")) or servers,
+        servers=("servers" in part.mapping and servers_in(part.child("servers"))) or servers,
         part=part,
         path_item=item,
     )

@@ -2,25 +2,20 @@
 
 import re
 
-from restcompat.core.errors import RestcompatError
 from restcompat.files.document import Document
 from restcompat.files.structured import read_json_or_yaml
-from restcompat.files.text import read_text
 from restcompat.files.tree import File
 
 SUFFIXES = (".json", ".yaml", ".yml")
 APP_REFERENCE = r"\w+(\.\w+)*:\w+(\.\w+)*(\(\))?"
 
-_VERSION_KEY = r"""(?:openapi|swagger)["']?\s*:\s*["']?\s*\d"""
+_VERSION_KEY = rb"""(?:openapi|swagger)["']?\s*:\s*["']?\s*\d"""
 
 
 def mentions_version(file: File) -> bool:
     """A quick test that every OpenAPI document passes, even a malformed one."""
-    try:
-        return re.search(_VERSION_KEY, read_text(file, fallback="latin-1")) is not None
-    except RestcompatError:
-        # Such as a merge conflict, of which the reader will tell.
-        return re.search(_VERSION_KEY.encode(), file.read_bytes()) is not None
+    # Without its zero bytes, the ASCII in UTF-16 or UTF-32 is plain ASCII.
+    return re.search(_VERSION_KEY, file.read_bytes().replace(b"\0", b"")) is not None
 
 
 def root_document(file: File) -> Document | None:

@@ -19,7 +19,7 @@ _DELIMITED = {"ssv": "spaceDelimited", "pipes": "pipeDelimited", "tsv": "tabDeli
 
 def inline_schema(parameter: Part) -> Part | None:
     keywords = {key: value for key, value in parameter.mapping.items() if key in SCHEMA_KEYWORDS}
-    return parameter._replace(value=keywords) if keywords else None
+    return parameter.holding(keywords) if keywords else None
 
 
 def style_of(parameter: Part, usual_style: str) -> tuple[str, bool]:
@@ -46,7 +46,7 @@ def body_of(parameters: Sequence[Parameter], operation: Part) -> RequestBody | N
         "properties": {field.name: field.schema.value if field.schema else {} for field in fields},
         **({"required": required} if required else {}),
     }
-    schema = operation.child("parameters")._replace(value=form)
+    schema = operation.child("parameters").holding(form)
     forms = [media_type for media_type in consumed if media_type.lower().startswith(FORM_TYPES)]
     usual = FORM_TYPES[any(field.part.text("type") == "file" for field in fields)]
     return RequestBody(bool(required), _contents(forms, usual, schema, fields[0].part), fields[0].part, fields)

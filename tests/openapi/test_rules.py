@@ -68,10 +68,20 @@ CASES = [
     ),
     case(
         "stability",
-        api(),
+        api(**{"x-stability-level": "stable"}),
         api(**{"x-stability-level": "beta"}),
         f"incompatible stability-lowered {AT}",
         f"compatible stability-raised {AT}",
+    ),
+    *(
+        case(
+            f"first marked {level}",
+            api(),
+            api(**{"x-stability-level": level}),
+            f"{impact} stability-lowered {AT}",
+            f"compatible stability-raised {AT}",
+        )
+        for level, impact in [("beta", "risky"), ("alpha", "incompatible")]
     ),
     case(
         "optional parameter",
