@@ -11,12 +11,36 @@ from restcompat.core.levels import Impact, Level
 from restcompat.core.version import __version__
 
 if TYPE_CHECKING:
-    from restcompat.api import Report, check, diff
+    from restcompat.api.comparing import check, diff
+    from restcompat.api.report import Report
+    from restcompat.api.verifying import verify_provider
     from restcompat.core.finding import Finding
+    from restcompat.pact.verify.values import Message, ProviderRequest, ProviderResponse, ProviderState
 
-__all__ = ["Finding", "Impact", "Level", "Report", "RestcompatError", "__version__", "check", "diff"]
+__all__ = [
+    "Finding",
+    "Impact",
+    "Level",
+    "Message",
+    "ProviderRequest",
+    "ProviderResponse",
+    "ProviderState",
+    "Report",
+    "RestcompatError",
+    "__version__",
+    "check",
+    "diff",
+    "verify_provider",
+]
 
-_LAZY = {"Finding": "core.finding", "Report": "api", "check": "api", "diff": "api"}
+_LAZY = {
+    "Finding": "core.finding",
+    "Report": "api.report",
+    "check": "api.comparing",
+    "diff": "api.comparing",
+    "verify_provider": "api.verifying",
+    **dict.fromkeys(["Message", "ProviderRequest", "ProviderResponse", "ProviderState"], "pact.verify.values"),
+}
 
 
 def __getattr__(name: str) -> object:
