@@ -9,3 +9,9 @@ targets:
     resources: greetings-impl/restspecs
     models: [greetings-api/src/main/pegasus]
     canonical: greetings-api/src/deliveries
+  orders:
+    openapi: orders/openapi.yaml
+    canonical: orders/api
+  service:
+    pacto: service/bundle
+    canonical: service/api

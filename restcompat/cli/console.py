@@ -5,7 +5,7 @@ import sys
 from typing import TextIO
 
 from restcompat.core.errors import RestcompatError
-from restcompat.core.plain_text import inert
+from restcompat.core.plain_text import inert, inert_line
 
 
 def print_out(text: str) -> None:
@@ -28,7 +28,7 @@ def print_out(text: str) -> None:
 
 
 def print_lines(*lines: str) -> None:
-    print_out("".join(f"{inert(line)}\n" for line in lines))
+    print_out("".join(f"{inert_line(line)}\n" for line in lines))
 
 
 def print_error(error: RestcompatError) -> None:

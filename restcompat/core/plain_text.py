@@ -12,3 +12,8 @@ def inert(text: str) -> str:
         text = re.sub(_ACTIVE, lambda found: ascii(found[0])[1:-1], text)
     # GitHub and Azure runners obey `##[command]` and `##vso[command]` anywhere in a line.
     return text.replace("##[", "#\\x23[").replace("##vso[", "#\\x23vso[")
+
+
+def inert_line(text: str) -> str:
+    """For a whole line: a runner takes one that starts with `::` for a command, however far it is indented."""
+    return inert(text.replace("::", ":\\x3a", 1) if text.lstrip().startswith("::") else text)

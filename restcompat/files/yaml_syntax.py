@@ -24,7 +24,7 @@ def syntax_error(error: yaml.YAMLError, text: str, file: File) -> RestcompatErro
         # The scanner reads ahead, so it can reach its own, higher limit before we reach ours.
         return file.error(too_deep(MAX_NESTING), index + 1)
     cause = f"is not valid YAML: {error.problem}"
-    if error.context and error.context_mark and error.context_mark.line != index:
+    if error.context and error.context_mark and error.context_mark.line < index:
         cause += f" {error.context} from line {error.context_mark.line + 1}"
     return file.error(cause + _cure(lines[index], error), index + 1)
 

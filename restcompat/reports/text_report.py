@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from restcompat.core.finding import Finding
-from restcompat.core.plain_text import inert
+from restcompat.core.plain_text import inert_line
 from restcompat.core.report import Report, TargetResult
 from restcompat.reports import wording
 
@@ -34,15 +34,10 @@ def render(report: Report, *, colour: bool = False, folded: bool = False) -> str
     if report.errors and all(target.error for target in report.targets):
         return ""
     painted = (
-        f"\x1b[{style}m{_safe(text)}\x1b[0m" if colour and style else _safe(text)
+        f"\x1b[{style}m{inert_line(text)}\x1b[0m" if colour and style else inert_line(text)
         for text, style in _lines(report, folded)
     )
     return "".join(f"{line}\n" for line in painted)
-
-
-def _safe(text: str) -> str:
-    """A CI runner takes a line that starts with `::` for a command, however far it is indented."""
-    return inert(text.replace("::", ":\\x3a", 1) if text.lstrip().startswith("::") else text)
 
 
 def _lines(report: Report, folded: bool) -> Iterator[_Line]:
