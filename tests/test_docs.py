@@ -1,0 +1,72 @@
+"""The docs tell the truth: their commands run, their links lead somewhere, and the rule reference is current."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from tests.support import REPOSITORY, git, restcompat
+
+PAGES = [REPOSITORY / "README.md", REPOSITORY / "CONTRIBUTING.md", *sorted((REPOSITORY / "docs").glob("*.md"))]
+MARK = "--- end of command ---"
+
+
+def sessions(page):
+    """Each command of the page's `console` blocks, with the lines that it should print."""
+    commands = []
+    for block in re.findall(r"(?ms)^```console\n(.*?)^```", page.read_text("utf-8")):
+        for command, printed in re.findall(r"(?m)^\$ ((?:.*\\\n)*.*)\n((?:(?!\$ ).*\n)*)", block):
+            commands.append((command, [line.strip() for line in printed.splitlines() if line.strip()]))
+    return commands
+
+
+def scratch_checkout(folder):
+    shutil.copytree(REPOSITORY / "sample-api", folder / "sample-api", ignore=shutil.ignore_patterns(".restcompat"))
+    shutil.copy(REPOSITORY / ".gitignore", folder)
+    git(folder, "init", "--quiet", "--initial-branch", "main")
+    git(folder, "add", "--all")
+    git(folder, "commit", "--quiet", "--message", "sample")
+
+
+@pytest.mark.skipif(os.name == "nt", reason="the docs' commands are for a POSIX shell")
+@pytest.mark.parametrize("page", [page for page in PAGES if sessions(page)], ids=lambda page: page.name)
+def test_commands_print_what_the_page_shows(page, tmp_path):
+    scratch_checkout(tmp_path)
+    commands = sessions(page)
+    script = "".join(f'{command}\necho "{MARK}$?"\n' for command, _ in commands)
+    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    printed = subprocess.run(
+        ["bash", "-c", f"exec 2>&1\n{script}"],
+        cwd=tmp_path,
+        env={**os.environ, "PATH": path},
+        stdout=subprocess.PIPE,
+        encoding="utf-8",
+        timeout=600,
+        check=False,
+    ).stdout
+    outcomes = re.findall(rf"(?s)(.*?){MARK}(\d+)\n", printed)
+    assert len(outcomes) == len(commands), printed
+    for (command, expected), (output, status) in zip(commands, outcomes, strict=True):
+        assert status == "0" or expected, f"{command}\n{output}"
+        for line in expected:
+            pattern = ".*".join(re.escape(" ".join(part.split())) for part in line.split("…"))
+            assert re.search(pattern, " ".join(output.split())), f"{command}\ndid not print: {line}\n{output}"
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_to_files(page):
+    links = re.findall(r"\]\((?!http)([^)#]+)[^)]*\)", re.sub(r"(?s)```.*?```|`[^`]*`", "", page.read_text("utf-8")))
+    assert [link for link in links if not (page.parent / link).exists()] == []
+
+
+def test_the_readme_lists_every_page():
+    readme = (REPOSITORY / "README.md").read_text("utf-8")
+    assert [page.name for page in PAGES[2:] if f"(docs/{page.name})" not in readme] == []
+
+
+def test_the_rule_reference_is_generated_from_the_rules():
+    assert (REPOSITORY / "docs/rules.md").read_text("utf-8") == restcompat("rules", "--format", "markdown").stdout
