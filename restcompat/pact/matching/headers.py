@@ -14,13 +14,14 @@ def compare_header(name: str, example: str, actual: str | None, at: Cursor) -> M
         return MISSING
     if at.is_exact:
         return None if example == actual or _same(name, example, actual) else different(shown(example), actual)
-    by_item = at.shape is not AS_IN_THE_EXAMPLE or at.branches
-    # A comma may be part of one value, as in a date, or stand between values that each obey the rule.
-    wanted = None if by_item else at.rule.wanted(example, actual)
-    if not by_item and wanted is None:
-        return None
-    mismatch = compare_texts(header_items(example), header_items(actual), at)
-    return different(wanted, actual) if mismatch and wanted else mismatch
+    if at.shape is AS_IN_THE_EXAMPLE and not at.branches:
+        wanted = at.rule.wanted(example, actual)
+        if wanted is None:
+            return None
+        if "," not in example:
+            return different(wanted, actual)
+    # The commas are not part of one value, as in a date, so they may stand between values that each obey the rule.
+    return compare_texts(header_items(example), header_items(actual), at)
 
 
 def header_items(value: str) -> tuple[str, ...]:

@@ -79,13 +79,13 @@ def _compare_objects(example: Mapping[str, Any], actual: Mapping[str, Any], at: 
 
 
 def _compare_maps(example: Mapping[str, Any], actual: Mapping[str, Any], at: Cursor) -> Iterator[Mismatch]:
-    """For an object whose keys are data, not the names of fields."""
+    """For an object whose keys are data, not the names of fields. A rule for its keys alone leaves its values free."""
     key_rule = at.shape.key_rule
     for key, value in actual.items():
         check_time()
         if key_rule and (wanted := key_rule.wanted(key, key)):
             yield from below(key, (Mismatch(f"unexpected: each key must be {wanted}"),))
-        if key in example:
+        if key in example and (at.shape.like_members or not at.child(key).is_exact):
             yield from below(key, compare(example[key], value, at.child(key)))
         elif example and at.shape.like_members:
             yield from below(key, compare(next(iter(example.values())), value, at.child(key)))

@@ -26,7 +26,7 @@ MAX_MATCH_SECONDS = 5
 # Nearly every request is answered on the event loop within these bounds. The rest start again on a thread.
 _QUICK_SECONDS = 0.005
 _QUICK_BODY_BYTES = 32 * 1024
-_THREADS = 16
+_THREADS = 8
 
 
 class StubApp:

@@ -10,13 +10,13 @@ from typing import Any
 
 from restcompat.core.errors import unknown
 from restcompat.core.values import quoted
+from restcompat.json_schema.pattern_samples import sample_text
 from restcompat.json_schema.patterns import SlowPatternError
 from restcompat.pact.matching.checks import as_text
 from restcompat.pact.matching.java_dates import date_pattern
 from restcompat.pact.matching.settings import Settings, UnusableError, integer_in, text_in
 from restcompat.pact.matching.timed_pattern import TimedPattern
 from restcompat.pact.stub.date_expressions import moment_for
-from restcompat.pact.stub.random_text import RandomText
 
 Generator = Callable[[Any, str], Any]
 """Takes the example and the stub's base URL."""
@@ -40,6 +40,8 @@ _DATA_TYPES: dict[str, Callable[[Any], Any]] = {
     "FLOAT": float,
     "BOOLEAN": lambda value: as_text(value).lower() == "true",
 }
+_REGEX_ATTEMPTS = 20
+_MOST_EXTRA_REPEATS = 4
 _PLACEHOLDER = re.compile(r"\$\{([^{}]*)\}")
 
 
@@ -99,8 +101,13 @@ def _uuid(settings: Settings) -> Generator:
 
 
 def _regex(settings: Settings) -> Generator:
-    texts = RandomText(text_in(settings, "regex"))
-    return lambda example, base_url: example if (text := texts.next()) is None else text
+    pattern, chance = TimedPattern(text_in(settings, "regex")), random.Random()
+
+    def generate(example: Any, base_url: str) -> Any:
+        attempts = (sample_text(pattern.text, chance, "java", _MOST_EXTRA_REPEATS) for _ in range(_REGEX_ATTEMPTS))
+        return next(filter(pattern.fullmatch, attempts), example)
+
+    return generate
 
 
 def _moment(settings: Settings) -> Generator:

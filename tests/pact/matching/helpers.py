@@ -1,5 +1,4 @@
 import json
-import os
 from urllib.parse import urlencode
 
 from restcompat.files.document import Document
@@ -7,8 +6,6 @@ from restcompat.files.memory import in_memory
 from restcompat.pact.contract.http import read_request
 from restcompat.pact.matching.actual import ActualRequest
 from restcompat.pact.matching.expected import ExpectedRequest
-
-FUZZ_SCALE = int(os.environ.get("FUZZ_SCALE", 1))
 
 
 def _read(written, version):

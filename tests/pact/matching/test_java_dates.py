@@ -5,7 +5,7 @@ import pytest
 
 from restcompat.pact.matching.java_dates import DatePattern
 from restcompat.pact.matching.settings import UnusableError
-from tests.pact.matching.helpers import FUZZ_SCALE
+from tests.support import fuzz_rounds
 
 MOMENT = datetime(2021, 1, 3, 0, 5, 9, 12000, timezone(timedelta(hours=-3, minutes=-30)))
 
@@ -61,10 +61,10 @@ def test_malformed_patterns(pattern, cause):
         DatePattern(pattern)
 
 
-def test_a_pattern_is_refused_or_accepts_what_it_writes():
+def test_fuzz_a_pattern_is_refused_or_accepts_what_it_writes():
     generator = random.Random(3)
     usable = 0
-    for _ in range(400 * FUZZ_SCALE):
+    for _ in range(fuzz_rounds(400)):
         letters = generator.sample("GyMdEQwWFaHkKhmsSnzZXxOVT'[]", 4)
         pattern = " ".join(letter * generator.randint(1, 4) for letter in letters)
         moment = MOMENT + timedelta(minutes=generator.randrange(10**7))

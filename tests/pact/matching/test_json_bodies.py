@@ -35,7 +35,7 @@ DIGITS = regex(r"\d+")
         (rule("semver"), "1.0.0", ["2.10.3-rc.1+b5"], ["1.0", "01.0.0", "v1.0.0", "1.0.0\n", 1]),
         (rule({"match": "contentType", "value": "application/xml"}), "<a/>", ["<b>c</b>"], ["{}"]),
         (rule("values"), {"a": 1}, [{}, {"x": 1, "y": 1}], [{"x": 2}, []]),
-        (rule({"match": "eachKey", "rules": [DIGITS]}), {"1": "a"}, [{"2": "b", "3": 4}, {}], [{"2": "b", "c": "d"}]),
+        (rule({"match": "eachKey", "rules": [DIGITS]}), {"1": "a"}, [{"1": "b", "3": 4}, {}], [{"2": "b", "c": "d"}]),
         (rule({"match": "eachValue", "rules": [DIGITS]}), {"a": "1"}, [{"x": "2", "y": "3"}], [{"x": "2", "y": "z"}]),
         (rule({"match": "eachValue", "rules": [DIGITS]}), ["1"], [[], ["2", "3"]], [["2", "z"]]),
         (

@@ -64,7 +64,8 @@ def test_brackets_in_a_query_name():
     [
         ("X-Ids", "1, 2", None, ["1,2"], ["2, 1", "1"]),
         ("Accept", "a/b;v=1, c/d", None, ["A/B; q=1; v=1,c/d"], ["a/b, c/d", "a/b;v=2, c/d", "a/b;v=1"]),
-        ("X-Ids", "1", rule("integer"), ["7", "7, 8"], ["7, x"]),
+        ("X-Id", "1", rule("integer"), ["7"], ["7, 8"]),
+        ("X-Ids", "1, 2", rule("integer"), ["7", "7, 8"], ["7, x"]),
         ("X-Ids", "1", rule({"min": 2}), ["7, 8"], ["7"]),
         ("Date", "Mon, 01", rule({"match": "date", "format": "EEE, dd"}), ["Tue, 30"], ["Tue, 32"]),
     ],

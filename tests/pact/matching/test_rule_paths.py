@@ -4,7 +4,7 @@ import pytest
 
 from restcompat.pact.matching.rule_paths import Star, parse_rule_path, spelled
 from restcompat.pact.matching.settings import UnusableError
-from tests.pact.matching.helpers import FUZZ_SCALE
+from tests.support import fuzz_rounds
 
 
 @pytest.mark.parametrize(
@@ -30,10 +30,10 @@ def test_malformed_paths(text):
         parse_rule_path(text)
 
 
-def test_any_text_gives_steps_or_a_clear_error():
+def test_fuzz_any_text_gives_steps_or_a_clear_error():
     generator = random.Random(1)
     outcomes = set()
-    for _ in range(5000 * FUZZ_SCALE):
+    for _ in range(fuzz_rounds(5000)):
         text = "$" + "".join(generator.choices("$.[]'\"*\\ a1\n@é", k=generator.randrange(10)))
         try:
             outcomes.add(type(parse_rule_path(text)))
@@ -42,8 +42,8 @@ def test_any_text_gives_steps_or_a_clear_error():
     assert outcomes == {tuple, UnusableError}
 
 
-def test_a_spelled_path_reads_back():
+def test_fuzz_a_spelled_path_reads_back():
     generator = random.Random(2)
-    for _ in range(2000 * FUZZ_SCALE):
+    for _ in range(fuzz_rounds(2000)):
         keys = tuple("".join(generator.choices("$.[]'\"*\\ a1\né", k=generator.randrange(5))) for _ in range(3))
         assert parse_rule_path("$" + "".join(map(spelled, keys))) == keys

@@ -1,21 +1,12 @@
 import json
-import shutil
-import subprocess
 import threading
 from functools import partial
 from html import unescape
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 
-import pytest
-
 from tests.pact.stub.helpers import interaction, pact, running_stub
-from tests.support import write_tree
+from tests.support import page_in_browser, write_tree
 
-CHROMIUM = shutil.which("chromium") or shutil.which("google-chrome")
-FLAGS = [
-    *("--headless", "--no-sandbox", "--disable-gpu", "--disable-quic", "--no-first-run"),
-    *("--disable-background-networking", "--disable-component-update", "--disable-sync"),
-]
 # Synchronous requests, so that the page is complete when it has loaded.
 PAGE = """<!DOCTYPE html><body><script>
 function call(method, path, headers, body = null) {
@@ -37,7 +28,6 @@ document.body.textContent = JSON.stringify({
 </script>"""
 
 
-@pytest.mark.skipif(not CHROMIUM, reason="needs chromium")
 def test_a_page_of_another_origin_calls_the_stub_with_credentials(tmp_path):
     request = {"method": "PUT", "path": "/orders", "body": {"n": 1}}
     order = interaction("order", request, {"status": 201, "headers": {"X-Order": "5"}}, providerState="open")
@@ -46,10 +36,10 @@ def test_a_page_of_another_origin_calls_the_stub_with_credentials(tmp_path):
     with pages, running_stub(tmp_path / "pact.json", "--token", "secret") as stub:
         write_tree(tmp_path, {"index.html": PAGE.replace("STUB", json.dumps(stub.url))})
         threading.Thread(target=pages.serve_forever, daemon=True).start()
-        page = f"http://127.0.0.1:{pages.server_port}/"
-        command = [CHROMIUM, *FLAGS, f"--user-data-dir={tmp_path / 'profile'}", "--dump-dom", page]
-        shown = subprocess.run(command, capture_output=True, text=True, timeout=120, check=True).stdout
-        pages.shutdown()
+        try:
+            shown = page_in_browser(f"http://127.0.0.1:{pages.server_port}/", tmp_path / "profile")
+        finally:
+            pages.shutdown()
     assert json.loads(unescape(shown.partition("<body>")[2].partition("</body>")[0])) == {
         "match": [201, "5"],
         "referer": [201, "5"],

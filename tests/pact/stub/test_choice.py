@@ -3,14 +3,16 @@ import random
 
 import pytest
 
+from restcompat.json_schema.pattern_samples import sample_text
+from restcompat.json_schema.patterns import fullmatch
 from restcompat.pact.stub.clues import request_clues
 from restcompat.pact.stub.controls import read_controls
 from restcompat.pact.stub.index import build_index
 from restcompat.pact.stub.path_literals import literals_of, words_in
-from restcompat.pact.stub.random_text import RandomText
 from restcompat.pact.stub.reply import RefusedError
-from tests.pact.matching.helpers import FUZZ_SCALE, arriving, expecting, places, regex, rule
+from tests.pact.matching.helpers import arriving, expecting, places, regex, rule
 from tests.pact.stub.helpers import catalogue_of, interaction
+from tests.support import fuzz_rounds
 
 STATE, EMPTY_STATES = "pactflow-stub-provider-state", "pactflow-stub-include-empty-provider-states"
 
@@ -162,10 +164,10 @@ def random_request(generator):
     return request | pick({}, {"body": {"a": value}}, {"body": {"a": value}}, {"body": xml})
 
 
-def test_the_index_never_loses_a_match():
+def test_fuzz_the_index_never_loses_a_match():
     generator = random.Random(4)
     matched = 0
-    for _ in range(5 * FUZZ_SCALE):
+    for _ in range(fuzz_rounds(5)):
         expected = [expecting(random_request(generator)) for _ in range(100)]
         index = build_index([(n, list(request_clues(each))) for n, each in enumerate(expected)])
         for _ in range(100):
@@ -192,13 +194,16 @@ def test_literals_of_a_path_regex(pattern, prefix, words):
     assert literals_of(pattern) == (prefix, words)
 
 
-def test_every_fitting_path_has_the_literals():
+def test_fuzz_every_fitting_path_has_the_literals():
     generator = random.Random(5)
     atoms = ["/", "/", "a", "b1", r"\.", "-", ".", r"\d", "[^/]", "(x|/y)", "(?:/z)", r"\Qa/\E", "|"]
-    for _ in range(500 * FUZZ_SCALE):
+    fitting = 0
+    for _ in range(fuzz_rounds(500)):
         pieces = generator.choices(atoms, k=6)
         pattern = "".join(p + generator.choice(["", "", "", "?", "+", "{0,2}"]) * (p != "|") for p in pieces)
-        literals, path = literals_of(pattern), RandomText(pattern).next()
-        assert path is not None, pattern
-        assert path.startswith(literals.prefix), pattern
-        assert set(literals.words) <= set(words_in(path)), pattern
+        literals, path = literals_of(pattern), sample_text(pattern, generator, "java", 2)
+        if fullmatch(pattern, path):
+            fitting += 1
+            assert path.startswith(literals.prefix), pattern
+            assert set(literals.words) <= set(words_in(path)), pattern
+    assert fitting > 200

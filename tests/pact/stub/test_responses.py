@@ -9,9 +9,9 @@ import pytest
 from restcompat.pact.matching.settings import UnusableError
 from restcompat.pact.stub.controls import DEFAULT_CONTROLS
 from restcompat.pact.stub.date_expressions import moment_for
-from restcompat.pact.stub.random_text import RandomText
-from tests.pact.matching.helpers import FUZZ_SCALE, arriving, rule
+from tests.pact.matching.helpers import arriving, rule
 from tests.pact.stub.helpers import catalogue_of, interaction
+from tests.support import fuzz_rounds
 
 SEVEN = {"type": "RandomInt", "min": 7, "max": 7}
 LINK = {"type": "MockServerURL", "example": "http://localhost:1234/orders/5", "regex": r".*(/orders/\d+)$"}
@@ -135,7 +135,7 @@ def test_values_from_the_provider_state(settings, value):
 def test_status_headers_and_paths_with_stars():
     generators = {
         "status": {"type": "RandomInt", "min": 201, "max": 201},
-        "header": {"Location": LINK, "X-Text": {"type": "Regex", "regex": r"a\r\nb: c"}},
+        "header": {"Location": LINK, "X-Text": {"type": "Regex", "regex": r"a\nb: c"}},
         "body": {"$.items[*].id": SEVEN, "$.items[1].*": SEVEN, "$.absent.id": SEVEN},
     }
     body = {"items": [{"id": 1, "n": 1}, {"id": 1, "n": 1}]}
@@ -208,38 +208,17 @@ def test_date_expressions(expression, moment):
     assert moment_for(expression, datetime(2024, 1, 31, 10, 30)) == datetime.fromisoformat(moment)
 
 
-@pytest.mark.parametrize(
-    "pattern",
-    [
-        r"^(?:a|bc)+\.\w{2,}$",
-        r"(?<n>\p{Lu})\p{L}*?",
-        r"[^\s\d]{200}",
-        r"\x41\u00e9\Q.*\E",
-        r"(?i)(?=.*\d)\w+",
-        "[一-龥]",
-    ],
-)
-def test_text_is_made_for_a_pattern(pattern):
-    random.seed(6)
-    assert RandomText(pattern).next()
+def test_the_example_stays_where_no_text_fits_a_pattern():
+    assert generated({"type": "Regex", "regex": "(?=a)b"}) == ["x"]
 
 
-def test_nested_repeats_make_short_text():
-    assert len(RandomText("(" * 12 + "a" + ")+" * 12).next()) < 1000
-
-
-def test_any_expression_or_pattern_gives_a_value_or_a_clear_error():
+def test_fuzz_any_expression_gives_a_moment_or_a_clear_error():
     generator = random.Random(7)
     words = ["+", "-", "9", "999999999", "days", "year", "next", "mon", "@", "o'clock", "noon", " ", "é"]
-    pieces = [*"a()[]^$|?*+.-\\<>=!:", "{2}", "{1,}", r"\d", r"\x", r"\1", "(?"]
-    made = 0
-    for _ in range(1500 * FUZZ_SCALE):
-        for make in (
-            lambda: moment_for(" ".join(generator.choices(words, k=3)), datetime(2024, 1, 31)),
-            lambda: RandomText("".join(generator.choices(pieces, k=5))).next(),
-        ):
-            try:
-                made += make() is not None
-            except UnusableError:
-                continue
-    assert made > 100
+    outcomes = set()
+    for _ in range(fuzz_rounds(3000)):
+        try:
+            outcomes.add(type(moment_for(" ".join(generator.choices(words, k=3)), datetime(2024, 1, 31))))
+        except UnusableError:
+            outcomes.add(UnusableError)
+    assert outcomes == {datetime, UnusableError}
