@@ -14,10 +14,10 @@ from restcompat.json_schema.uses import SchemaDocument
 from restcompat.openapi.contract import Contract
 from restcompat.openapi.description import Description
 from restcompat.openapi.pairing import pair_operations
-from restcompat.pact.check.cases import case_names
 from restcompat.pact.check.checker import Checker
 from restcompat.pact.check.usage.breakage import breaks
 from restcompat.pact.check.usage.footprint import Footprint, Side
+from restcompat.pact.contract.cases import case_names
 from restcompat.pact.contract.model import HttpInteraction
 from restcompat.pact.contract.reader import read_pacts
 
@@ -49,8 +49,9 @@ def name_consumers(
 
 def _samples(pact_files: Iterable[File]) -> Iterator[_Sample]:
     for pact in read_pacts(pact_files):
-        cases = case_names(pact)
-        yield from (_Sample(pact.consumer, cases[each.position], each) for each in pact.http_interactions)
+        interactions = pact.http_interactions
+        for case, interaction in zip(case_names(interactions), interactions, strict=True):
+            yield _Sample(pact.consumer, case, interaction)
 
 
 def _breakages(

@@ -8,14 +8,15 @@ from restcompat.core.location import Source
 from restcompat.core.report import TargetResult
 from restcompat.core.values import counted, quoted
 from restcompat.files.document import Steps
-from restcompat.pact.check.cases import case_names
 from restcompat.pact.check.result import PactOutcome, Result
+from restcompat.pact.contract.cases import case_names
 
 _UNCHECKED_NOUNS = {"message": "message", "plugin": "plugin interaction", "unknown": "unknown interaction"}
 
 
 def target_of(outcome: PactOutcome, *, pending: bool = False, notes: Sequence[str] = ()) -> TargetResult:
-    pact, cases = outcome.pact, case_names(outcome.pact)
+    pact, checked = outcome.pact, outcome.pact.http_interactions
+    cases = {interaction.position: case for interaction, case in zip(checked, case_names(checked), strict=True)}
     name = f"{pact.consumer} ({pact.document.file})"
     reason = "the pact is pending" if pending else None
     findings = (_finding(result, outcome, name, cases, reason) for result in outcome.results)
@@ -50,8 +51,8 @@ def _finding(result: Result, outcome: PactOutcome, target: str, cases: dict[int,
         message=result.message,
         target=target,
         direction="request" if found.steps[0] == "request" else "response",
-        old=outcome.demand_of(result) if found.problem else None,
-        new=found.value if found.problem else None,
+        old=outcome.demand_of(result) if found.is_by_schema else None,
+        new=found.value if found.is_by_schema else None,
         used_by=(operation.label if operation else f"{interaction.request.method} {interaction.request.path}",),
         source=Source("current", str(document.file), document.line_of(_steps_as_written(result))),
         reason=reason,

@@ -20,7 +20,7 @@ class Mismatch(NamedTuple):
     """To what the document has in its place."""
     words: dict[str, object]
     """For the rule's message."""
-    problem: Problem | None = None
+    is_by_schema: bool = False
 
 
 def mismatch(rule: Rule, steps: Steps, value: Any, demand: Part, /, **words: object) -> Mismatch:
@@ -34,7 +34,7 @@ def missing(rule: Rule, steps: Steps, what: str, demand: Part) -> Mismatch:
 def misfit(rule: Rule, steps: Steps, what: str, problem: Problem) -> Mismatch:
     words: dict[str, object] = {"what": what, "complaint": f"does not fit its schema: {problem}"}
     spec_steps = (*problem.part.steps, problem.keyword)
-    return Mismatch(rule, (*steps, *problem.path), problem.value, spec_steps, words, problem)
+    return Mismatch(rule, (*steps, *problem.path), problem.value, spec_steps, words, is_by_schema=True)
 
 
 class Result(NamedTuple):

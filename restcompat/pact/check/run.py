@@ -16,6 +16,7 @@ from restcompat.pact.check.result_document import result_document
 from restcompat.pact.exchange.protocol import Build, Exchange, SelectedPact, Verification
 from restcompat.pact.exchange.sources import provider_warnings
 
+_MOST_INDENTED = 200
 _VERIFIER = "restcompat pact check"
 
 
@@ -58,7 +59,8 @@ def run_check(
 
 def json_report(outcomes: Sequence[PactOutcome], report: Report) -> str:
     document = result_document(outcomes, success=report.passed, error=report.error)
-    return json.dumps(document, indent=2, ensure_ascii=False) + "\n"
+    # Nobody reads a long one by eye, and Python indents several times slower than it writes.
+    return json.dumps(document, indent=2 if len(report.findings) <= _MOST_INDENTED else None, ensure_ascii=False) + "\n"
 
 
 def _outcomes(selected: Sequence[SelectedPact], spec: File) -> list[PactOutcome]:

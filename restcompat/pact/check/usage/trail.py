@@ -51,7 +51,7 @@ class Trail:
         # Whoever reads a scalar reads every kind of value that may stand in its place.
         if self._search is None or not isinstance(value, dict | list):
             return [shape.outline]
-        return self._search.best_readings(shape, value) or [shape.whole]
+        return self._search.best_readings(shape, value) or [shape.outline]
 
     def _named(self, steps: Steps) -> list[str]:
         root = self._filling.schema
