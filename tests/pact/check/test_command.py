@@ -5,6 +5,7 @@ from xml.etree import ElementTree
 
 import pytest
 
+from tests.pact.broker.fake_broker import broker_with
 from tests.pact.check.helpers import INTEGER, content, document, interaction, pact, record
 from tests.support import restcompat, write_tree
 
@@ -137,3 +138,14 @@ def test_a_pending_pact_is_reported_but_does_not_fail(tmp_path):
     flags = ["--spec", "openapi.json", "--provider", "things", "--enable-pending", "--provider-branch", "main"]
     run = restcompat("pact", "check", *flags, cwd=tmp_path)
     assert (run.returncode, "response.body.incompatible" in run.stdout) == (0, True)
+
+
+@pytest.mark.parametrize(("interaction_", "success"), [(GOOD, True), (BAD, False)])
+def test_a_verdict_on_a_brokers_pact_is_sent_back_to_it(tmp_path, interaction_, success):
+    write_tree(tmp_path, {"openapi.json": SPEC})
+    flags = ["--spec", "openapi.json", "--provider", "things", "--publish", "--provider-app-version", "7"]
+    with broker_with(pact(interaction_)) as broker:
+        run = restcompat("pact", "check", *flags, "--broker-base-url", broker.url, cwd=tmp_path)
+    assert run.returncode == (0 if success else 1)
+    result = broker.requests[-1].json
+    assert (result["success"], result["providerApplicationVersion"]) == (success, "7")
