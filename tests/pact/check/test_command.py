@@ -147,5 +147,5 @@ def test_a_verdict_on_a_brokers_pact_is_sent_back_to_it(tmp_path, interaction_, 
     with broker_with(pact(interaction_)) as broker:
         run = restcompat("pact", "check", *flags, "--broker-base-url", broker.url, cwd=tmp_path)
     assert run.returncode == (0 if success else 1)
-    result = broker.requests[-1].json
+    result = broker.received[-1].json
     assert (result["success"], result["providerApplicationVersion"]) == (success, "7")
