@@ -26,6 +26,7 @@ class ExpectedRequest:
         self.path_regex = None if self.path_rule is EQUALITY else _required_regex(rules["path"][""])
         self.query = request.query
         self.query_rules = read_rule_tree(rules.get("query"), faults, textual=True, path_of=paths_by_name(self.query))
+        self._query_has_rules = not self.query_rules.is_exact
         written_query = request.node.value.get("query")
         self.ordered_query = written_query if version == "1" and isinstance(written_query, str) else None
         header_rules = read_rule_tree(rules.get("header"), faults, textual=True, path_of=paths_by_name(request.headers))
@@ -43,9 +44,9 @@ class ExpectedRequest:
         """Lazy: the request matches if there is no first one."""
         if request.method != self.method:
             yield different(self.method, request.method).told("method")
-        if wanted := self.path_rule.wanted(self.path, request.path):
-            yield different(wanted, request.path).told("path")
-        if self.query or request.query_string:
+        if not self.has_path(request.path):
+            yield different(str(self.path_rule.wanted(self.path, request.path)), request.path).told("path")
+        if self._query_has_rules or self.ordered_query or self.query != request.query:
             yield from self._query_mismatches(request)
         for key, name, example, rules in self.headers:
             if key == "authorization" and not with_authorization:
@@ -57,7 +58,7 @@ class ExpectedRequest:
         yield from self.faults
 
     def _query_mismatches(self, request: ActualRequest) -> Iterator[str]:
-        if self.query != request.query or not self.query_rules.is_exact:
+        if self.query != request.query or self._query_has_rules:
             yield from compare_parameters(self.query, request.query, self.query_rules, "query parameter")
         elif self.ordered_query and in_written_order(self.ordered_query) != in_written_order(request.query_string):
             wanted = f"{shown(self.ordered_query)} exactly, as this is a pact of version 1"

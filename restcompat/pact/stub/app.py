@@ -13,7 +13,7 @@ from restcompat.pact.stub.catalogue import Catalogue
 from restcompat.pact.stub.controls import DEFAULT_CONTROLS, Controls, read_controls
 from restcompat.pact.stub.cors import PREFLIGHT, with_cors
 from restcompat.pact.stub.log import Log
-from restcompat.pact.stub.published import PublishedPacts, store_url
+from restcompat.pact.stub.published import STORE_PREFIX, PublishedPacts, store_url
 from restcompat.pact.stub.reply import RefusedError, Reply, WireHeaders, mismatch_reply
 from restcompat.pact.stub.watched_files import WatchedFiles
 
@@ -71,7 +71,7 @@ class StubApp:
         if controls.authorization_header:
             _stand_in_for_authorization(headers, controls.authorization_header)
         catalogue, base_url = self._files.catalogue, "http://" + header_text(headers.get(b"host", b"localhost"))
-        if url := store_url(request.path):
+        if request.path.startswith(STORE_PREFIX) and (url := store_url(request.path)):
             catalogue, base_url = await self._published.catalogue(url.address), base_url + url.base_path
             request.path = request.path.removeprefix(url.base_path) or "/"
         if len(request.body) <= _QUICK_BODY_BYTES:

@@ -29,7 +29,8 @@ class Index(NamedTuple):
             except MalformedError:
                 continue
             for value in values:
-                more = table[value].candidates(request)
+                inner = table[value]
+                more = inner.candidates(request) if inner.tables else inner.unfiled
                 found = sorted((*found, *more)) if found else more
         return found
 
