@@ -16,7 +16,6 @@ from restcompat.pegasus.compare_details import (
     compare_validators,
 )
 from restcompat.pegasus.compare_records import compare_layout, compare_wire_fields
-from restcompat.pegasus.json_writer import alone
 from restcompat.pegasus.models import Models
 from restcompat.pegasus.types import Container, Enum, Fixed, Model, Record, Type, Typeref, Union, kind_of, spelled
 from restcompat.pegasus.wording import change_between
@@ -109,8 +108,16 @@ class ModelComparison:
         yield from compare_headers(old.header, new.header, where)
 
     def _wire_fields(self, old: Model, new: Model, changed: set[str]) -> Iterator[Finding]:
-        if isinstance(old, Record) and isinstance(new, Record) and (new.header.name in changed or new.includes):
+        if not (isinstance(old, Record) and isinstance(new, Record)):
+            return
+        if new.header.name in changed or (new.includes and not changed.isdisjoint(self._ingredients(new))):
             yield from compare_wire_fields(old, new, self.old.models, self.new.models, self.types)
+
+    def _ingredients(self, record: Record) -> Iterator[str]:
+        """The records that a record includes at any depth, and the typerefs that it names them by."""
+        for member, _ in self.new.models.family(record):
+            yield member.header.name
+            yield from (link.header.name for name in member.includes for link in self.new.models.links(name))
 
     def _enums(self, old: Enum, new: Enum, where: Location) -> Iterator[Finding]:
         name = new.header.name
@@ -181,6 +188,8 @@ class ModelComparison:
         new_names = {after for _, after in self._renames}
         for name in sorted(changed - explained):
             if new_names.isdisjoint(self.new.models.declarations[name].uses):
+                from restcompat.pegasus.json_writer import alone
+
                 old, new = alone(self.old.models, name), alone(self.new.models, name)
                 where = Location(name, self.new.models.node(name))
                 yield rules.UNCLASSIFIED_CHANGE.at(where, old=old, new=new, name=name, change=change_between(old, new))

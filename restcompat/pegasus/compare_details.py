@@ -77,6 +77,8 @@ def compare_order(
     old: Sequence[Any], new: Sequence[Any], items: str, where: Location, rule: Rule = rules.ORDER_CHANGED
 ) -> Iterator[Finding]:
     """Looks only at the names that both lists have."""
+    if old == new:
+        return
     common = set(old) & set(new)
     before, after = ([name for name in dict.fromkeys(names) if name in common] for names in (old, new))
     if before != after:

@@ -3,9 +3,9 @@
 It works on plain values for speed, and turns to a `Node` only to raise an error.
 """
 
-from collections.abc import Callable
 from typing import Any, Literal, NamedTuple
 
+from restcompat.files.document import Node
 from restcompat.pegasus.models import Declaration, Models
 from restcompat.pegasus.symbol_tables import take_symbol_properties
 from restcompat.pegasus.trail import Trail, node_at
@@ -54,21 +54,24 @@ class Scope(NamedTuple):
 
 
 class JsonReader:
-    """`resolve(name, namespace, trail)` gives the full name that a reference stands for."""
+    """By itself it takes every name on trust; `Loader` is the one that finds them."""
 
-    def __init__(self, resolve: Callable[[str, str, Trail], str]) -> None:
+    def __init__(self) -> None:
         self.models = Models()
         self.full_names: dict[str, str] = {}
         """By full name or alias, for each model that has begun to be read."""
         self.unions: list[tuple[Union, Trail]] = []
-        self._resolve = resolve
         self._begun: dict[str, Trail] = {}
+
+    def resolve(self, name: str, namespace: str, trail: Trail) -> str:
+        """The full name of the model that is called `name` at `trail`."""
+        return qualified(name, namespace)
 
     def type(self, raw: Any, trail: Trail, scope: Scope) -> Type:
         if isinstance(raw, str):
             if raw in PRIMITIVES:
                 return raw
-            name = self._resolve(raw, scope.namespace, trail)
+            name = self.resolve(raw, scope.namespace, trail)
         elif isinstance(raw, list):
             return self._union(raw, trail, scope)
         elif isinstance(raw, dict):
@@ -154,16 +157,19 @@ class JsonReader:
     def _field(self, raw: Any, trail: Trail, scope: Scope) -> Field:
         if not isinstance(raw, dict):
             raise node_at(trail).mismatch("a mapping")
-        optional = raw.get("optional", False)
+        name, type_, doc, optional = raw.get("name"), raw.get("type"), raw.get("doc", ""), raw.get("optional", False)
+        # Most of a snapshot is fields, so the usual case of each key makes no call.
+        if not (isinstance(name, str) and name.isidentifier() and name.isascii()):
+            name = _identifier(_text(raw, "name", trail), (trail, "name"))
         return Field(
-            _identifier(_text(raw, "name", trail), (trail, "name")),
-            self._type_at("type", raw, trail, scope),
-            _doc(raw, trail) if "doc" in raw else "",
+            name,
+            type_ if isinstance(type_, str) and type_ in PRIMITIVES else self._type_at("type", raw, trail, scope),
+            doc if isinstance(doc, str) and "\r" not in doc else _doc(raw, trail),
             Json(raw["default"]) if "default" in raw else None,
             optional if isinstance(optional, bool) else node_at((trail, "optional")).flag(),
             node_at((trail, "order")).choice("order", ORDERS) if "order" in raw else "ascending",
             _texts(raw, "aliases", trail) if "aliases" in raw else (),
-            _properties(raw, "field"),
+            NO_PROPERTIES if OWN_KEYS["field"].issuperset(raw) else _properties(raw, "field"),
         )
 
 
@@ -193,9 +199,12 @@ def _inherited(namespace: str, outer: Scope) -> str:
 
 def _enum(header: Header, raw: dict[str, Any], trail: Trail) -> Enum:
     names = _texts(raw, "symbols", trail)
-    for index, name in enumerate(names):
-        _identifier(name, ((trail, "symbols"), index))
+    if not (all(map(str.isidentifier, names)) and all(map(str.isascii, names))):
+        for index, name in enumerate(names):
+            _identifier(name, ((trail, "symbols"), index))
     _refuse_repeats(names, "symbol", (trail, "symbols"))
+    if not header.properties and "symbolDocs" not in raw:
+        return Enum(header, tuple([Symbol(name, None, NO_PROPERTIES) for name in names]))
     docs = {}
     if "symbolDocs" in raw:
         docs = {name: _as_doc(doc.text()) for name, doc in node_at((trail, "symbolDocs")).entries(set(names)).items()}
@@ -241,8 +250,8 @@ def _list(raw: dict[str, Any], key: str, trail: Trail) -> list[Any]:
 
 
 def _texts(raw: dict[str, Any], key: str, trail: Trail) -> tuple[str, ...]:
-    items = enumerate(_list(raw, key, trail))
-    return tuple(item if isinstance(item, str) else node_at(((trail, key), index)).text() for index, item in items)
+    items = _list(raw, key, trail)
+    return tuple(items if {str}.issuperset(map(type, items)) else map(Node.text, node_at((trail, key)).items()))
 
 
 _NAME_RULE = "use letters, digits and underscores, and don't start with a digit"

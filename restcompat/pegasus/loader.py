@@ -14,23 +14,22 @@ if TYPE_CHECKING:
     from restcompat.pegasus.search_path import SearchPath
 
 
-class Loader:
+class Loader(JsonReader):
     """A name may be used before its declaration: nothing is missed until `finish`."""
 
     def __init__(self, search_path: "SearchPath | None" = None) -> None:
+        super().__init__()
         self._search_path = search_path
-        self._reader = JsonReader(self.resolve)
         self._wanted: dict[str, tuple[str, Trail]] = {}
 
     def read(self, node: Node, namespace: str = "") -> Type:
         """A type in its JSON form, with the models that it declares."""
-        return self._reader.type(node.value, node, Scope(namespace, "", []))
+        return self.type(node.value, node, Scope(namespace, "", []))
 
     def resolve(self, name: str, namespace: str, trail: Trail) -> str:
-        """The full name of the model that is called `name` at `trail`."""
         full_name = qualified(name, namespace)
-        if full_name in self._reader.full_names:
-            return self._reader.full_names[full_name]
+        if full_name in self.full_names:
+            return self.full_names[full_name]
         # A model without a namespace has no other way to be named from inside one.
         if full_name != name and self.knows(name) and not self.knows(full_name):
             return self.resolve(name, "", trail)
@@ -38,11 +37,11 @@ class Loader:
         return full_name
 
     def knows(self, name: str) -> bool:
-        return name in self._reader.full_names or (self._search_path is not None and self._search_path.has(name))
+        return name in self.full_names or (self._search_path is not None and self._search_path.has(name))
 
     def finish(self) -> Models:
         missing = {}
-        models = self._reader.models
+        models = self.models
         while self._wanted:
             wanted, self._wanted = self._wanted, {}
             for name, use in wanted.items():
@@ -52,7 +51,7 @@ class Loader:
             # It may have turned up since, declared inside another model's file.
             if name not in models.by_name:
                 raise self._unknown(name, written, node_at(trail))
-        check_models(models, self._reader.unions)
+        check_models(models, self.unions)
         return models
 
     def _load(self, name: str) -> bool:
@@ -70,10 +69,10 @@ class Loader:
         return True
 
     def _unknown(self, name: str, written: str, use: Node) -> RestcompatError:
-        known = {*self._reader.models.by_name, *(self._search_path.names() if self._search_path else ())}
+        known = {*self.models.by_name, *(self._search_path.names() if self._search_path else ())}
         short_name = name.rpartition(".")[2]
         namesakes = [other for other in known if other.rpartition(".")[2] == short_name]
-        if namesakes and self._search_path and not any(map(self._reader.full_names.get, namesakes)):
+        if namesakes and self._search_path and not any(map(self.full_names.get, namesakes)):
             # Only its path names the other one, so this may be the model itself, in the wrong folder.
             hint = f'; did you mean "{min(namesakes)}"? If not, its file must be {name.replace(".", "/")}.pdl or .pdsc'
         elif namesakes:

@@ -1,22 +1,26 @@
 """What can be checked only once all names are resolved: loops, includes, unions and defaults."""
 
 from collections.abc import Iterable
+from operator import attrgetter
 
 from restcompat.pegasus.defaults import coerced
 from restcompat.pegasus.models import Models
 from restcompat.pegasus.trail import Trail, node_at
-from restcompat.pegasus.types import Json, Model, Record, Typeref, Union
+from restcompat.pegasus.types import PRIMITIVES, Json, Model, Record, Typeref, Union
 
 
 def check_models(models: Models, unions: Iterable[tuple[Union, Trail]]) -> None:
     """Also brings each default to its field's type, as Rest.li does."""
-    _refuse_loops(models)
+    cleared = set(PRIMITIVES)
+    for name, model in models.by_name.items():
+        if not cleared.issuperset(_made_of(model)):
+            _refuse_loops(models, name, {}, cleared)
     records = [model for model in models.by_name.values() if isinstance(model, Record)]
     _check_includes(models, [record for record in records if record.includes])
     for union, trail in unions:
         _check_union(models, union, trail)
     for record in records:
-        if any(field.default for field in record.fields):
+        if any(map(attrgetter("default"), record.fields)):
             models.by_name[record.header.name] = _with_coerced_defaults(models, record)
 
 
@@ -26,26 +30,18 @@ def _made_of(model: Model | None) -> tuple[str, ...]:
     return (model.ref,) if isinstance(model, Typeref) and isinstance(model.ref, str) else ()
 
 
-def _refuse_loops(models: Models) -> None:
-    cleared: set[str] = set()
-    path: dict[str, None] = {}
-
-    def follow(name: str) -> None:
-        if name in path:
-            loop = [*list(path)[list(path).index(name) :], name]
-            kind = "typerefs" if isinstance(models.by_name[name], Typeref) else "includes"
-            shown = loop if len(loop) <= 8 else [*loop[:6], "…", name]
-            raise models.node(name).error(f"a loop of {kind}: {' -> '.join(shown)}")
-        path[name] = None
-        for part in _made_of(models.by_name.get(name)):
-            if part not in cleared:
-                follow(part)
-        del path[name]
-        cleared.add(name)
-
-    for name, model in models.by_name.items():
-        if _made_of(model):
-            follow(name)
+def _refuse_loops(models: Models, name: str, path: dict[str, None], cleared: set[str]) -> None:
+    if name in path:
+        loop = [*list(path)[list(path).index(name) :], name]
+        kind = "typerefs" if isinstance(models.by_name[name], Typeref) else "includes"
+        shown = loop if len(loop) <= 8 else [*loop[:6], "…", name]
+        raise models.node(name).error(f"a loop of {kind}: {' -> '.join(shown)}")
+    path[name] = None
+    for part in _made_of(models.by_name.get(name)):
+        if part not in cleared:
+            _refuse_loops(models, part, path, cleared)
+    del path[name]
+    cleared.add(name)
 
 
 def _check_includes(models: Models, includers: list[Record]) -> None:

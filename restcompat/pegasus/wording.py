@@ -6,6 +6,7 @@ from typing import Any
 from restcompat.core.values import describe_change, quoted
 
 _LEAD = 20
+_SHORT = 70
 
 
 def change_between(old: Any, new: Any) -> str:
@@ -18,6 +19,8 @@ def change_between(old: Any, new: Any) -> str:
         alike = next((index for index, letter in enumerate(old) if letter != new[index : index + 1]), len(old))
         if alike > 2 * _LEAD:
             old, new = "…" + old[alike - _LEAD :], "…" + new[alike - _LEAD :]
+    if max(len(quoted(old)), len(quoted(new))) <= _SHORT:
+        return f"{quoted(old)} became {quoted(new)}"
     return describe_change(old, new)
 
 

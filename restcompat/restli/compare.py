@@ -10,11 +10,11 @@ from restcompat.core.errors import RestcompatError
 from restcompat.core.finding import Finding
 from restcompat.core.location import Location, Position
 from restcompat.core.progress import tracked
-from restcompat.core.values import same_value
 from restcompat.restli import rules
 from restcompat.restli.compare_snapshots import compare_snapshots
 from restcompat.restli.contract import FOLDERS, IDL, SNAPSHOT, Api, Generated, Stored, path_of
 from restcompat.restli.reading import Reading
+from restcompat.restli.sameness import unchanged
 from restcompat.restli.snapshot import Snapshot, read_idl
 
 Resource: TypeAlias = Generated | Stored
@@ -39,10 +39,10 @@ def _pairs(old: Api, new: Api) -> list[tuple[Resource | None, Resource | None]]:
     if old.role == new.role == "file":
         return [(old.resources[0], new.resources[0])]
     counts = [Counter(resource.stem for resource in api.resources) for api in (old, new)]
+    ambiguous = {stem for count in counts for stem, number in count.items() if number > 1}
 
     def key(resource: Resource) -> tuple[str, str]:
-        is_ambiguous = any(count[resource.stem] > 1 for count in counts)
-        return resource.stem, resource.folder if is_ambiguous and isinstance(resource, Stored) else ""
+        return resource.stem, resource.folder if resource.stem in ambiguous and isinstance(resource, Stored) else ""
 
     before, after = ({key(resource): resource for resource in api.resources} for api in (old, new))
     return [(before.get(name), after.get(name)) for name in sorted(before.keys() | after.keys())]
@@ -85,7 +85,8 @@ class _ApiComparison:
     def _kept(self, old: Resource, new: Resource) -> Iterator[Finding]:
         if isinstance(old, Stored) and isinstance(new, Generated) and _holds_exactly(old, new):
             return
-        before, after = self._old.snapshot(old), self._new.snapshot(new)
+        before = self._old.snapshot(old)
+        after = self._new.snapshot(new, before)
         yield from compare_snapshots(before, after)
         for suffix in sorted(self._expected & (_kinds_of(old) ^ _kinds_of(new))):
             yield self._lone_file(old, suffix, after)
@@ -93,7 +94,7 @@ class _ApiComparison:
         if isinstance(new, Stored):
             if old_idl or new_idl:
                 yield from compare_snapshots(old_idl or Snapshot(before.restspec, None), new_idl or after)
-        elif old_idl and not same_value(old_idl.restspec.root.value, after.restspec.root.value):
+        elif old_idl and not unchanged(old_idl.restspec.root.value, after.restspec.root.value):
             stale = old_idl.restspec.root
             advice = f" ({stale.file}): run `restcompat build`" if self._published else ""
             where = Location(after.restspec.name, stale, "canonical")
@@ -128,4 +129,4 @@ def _disagreeing_idl(resource: Resource, snapshot: Snapshot) -> Snapshot | None:
     if not isinstance(resource, Stored) or len(resource.files) < len(FOLDERS):
         return None
     idl = read_idl(resource.files[IDL])
-    return None if same_value(idl.root.value, snapshot.restspec.root.value) else Snapshot(idl, None)
+    return None if unchanged(idl.root.value, snapshot.restspec.root.value) else Snapshot(idl, None)

@@ -1,15 +1,15 @@
 """Compares service errors as clients meet them: each operation has its own, and those of its resource."""
 
 from collections.abc import Callable, Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from restcompat.core.location import Location
-from restcompat.core.values import same_value
 from restcompat.files.document import Node
 from restcompat.pegasus.compare_details import compare_order
 from restcompat.pegasus.wording import change_between
 from restcompat.restli import rules
 from restcompat.restli.edit import Parts, Verdicts, by_name
+from restcompat.restli.sameness import unchanged
 from restcompat.restli.shapes import SHAPES, Many
 
 _KEY = "serviceErrors"
@@ -21,12 +21,11 @@ class Declared(NamedTuple):
 
 
 def compare_service_errors(resource: Parts, compare_parts: Callable[[Parts], Verdicts]) -> Verdicts:
-    operations = list(_kept_operations(resource))
-    if not any(_KEY in side.value for parts in [resource, *operations] for side in (parts.old, parts.new)):
+    if unchanged(_all_errors(resource.old.value), _all_errors(resource.new.value)):
         return
     shared_old, shared_new = _declared(resource)
     judged = set()
-    for operation in operations:
+    for operation in _kept_operations(resource):
         own_old, own_new = _declared(operation)
         old, new = shared_old | own_old, shared_new | own_new
         for code in old | new:
@@ -45,6 +44,17 @@ def compare_service_errors(resource: Parts, compare_parts: Callable[[Parts], Ver
     for code, declared in (shared_old | shared_new).items():
         if declared.where.subject not in met:
             yield from _compare_unmet(code, shared_old.get(code), shared_new.get(code), declared.where)
+
+
+def _all_errors(body: dict[str, Any]) -> list[Any]:
+    """Each list of errors with its place, as a quick way to see that none of them changed."""
+    lists = [*map(body.get, ("methods", "finders", "batchFinders", "actions")), body.get("entity", {}).get("actions")]
+    return [body.get(_KEY)] + [
+        [index, operation.get("method"), operation.get("name"), operation[_KEY]]
+        for index, operations in enumerate(lists)
+        for operation in operations or ()
+        if _KEY in operation
+    ]
 
 
 def _kept_operations(parts: Parts) -> Iterator[Parts]:
@@ -82,6 +92,6 @@ def _compare_met(
 def _compare_unmet(code: str, old: Declared | None, new: Declared | None, where: Location) -> Verdicts:
     """An error of the resource that no lasting operation has: there is none, or each declares its own."""
     before, after = (side.error.value if side else None for side in (old, new))
-    if not same_value(before, after):
+    if not unchanged(before, after):
         change = change_between(before, after)
         yield rules.DETAIL_CHANGED.at(where, old=before, new=after, key=code, owner="the resource", change=change)

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 
 from restcompat.core.finding import Finding
 from restcompat.core.location import Location
-from restcompat.core.values import same_value
 from restcompat.files.document import Node
 from restcompat.pegasus.compare import ModelComparison
 from restcompat.pegasus.compare_details import compare_order
@@ -13,6 +12,7 @@ from restcompat.restli.compare_annotations import compare_annotations
 from restcompat.restli.compare_errors import compare_service_errors
 from restcompat.restli.compare_values import VALUE_JUDGES, compare_type, is_optional
 from restcompat.restli.edit import Parts, Verdicts
+from restcompat.restli.sameness import unchanged
 from restcompat.restli.shapes import ANNOTATIONS, ENTITY_TYPES, KINDS, SHAPES, TYPE, Many, One
 
 _LIST_RULES = {
@@ -35,10 +35,12 @@ def compare_resources(old: Node, new: Node, where: Location, models: ModelCompar
 def _compare_parts(parts: Parts) -> Verdicts:
     old, new = parts.old.value, parts.new.value
     keys = SHAPES[parts.shape]
-    for key in [*keys, *sorted((old.keys() | new.keys()) - keys.keys())]:
+    differing = {key for key in old.keys() & new.keys() if not unchanged(old[key], new[key])} | (
+        old.keys() ^ new.keys()
+    )
+    # In the written order, a path or key is judged before the paths that are built from it.
+    for key in [*filter(differing.__contains__, keys), *sorted(differing.difference(keys))]:
         before, after = old.get(key, _ABSENT), new.get(key, _ABSENT)
-        if before is after or (before == after and same_value(before, after)):
-            continue
         if key not in keys:
             yield parts.changed(rules.UNKNOWN_KEY_CHANGED, key)
         elif _only_spells_out_the_default(key, before, after):
@@ -90,10 +92,11 @@ def _compare_lists(parts: Parts, key: str, many: Many) -> Verdicts:
         if name not in new:
             yield removed.at(where / (name or "(unnamed)"), old=name, name=name or "(unnamed)", owner=parts.label)
     for name, item in new.items():
+        if name in old and unchanged(old[name].value, item.value):
+            continue
         here = (where / (name or "(unnamed)")).found_at(item)
         if name in old:
-            if not (old[name].value == item.value and same_value(old[name].value, item.value)):
-                yield from _compare_parts(parts.inner(many.shape, old[name], item, here))
+            yield from _compare_parts(parts.inner(many.shape, old[name], item, here))
         elif many.shape == "method" and name in parts.old.value["supports"]:
             # Early IDLs had only `supports`, whose methods take no parameters.
             yield rules.SPELLING_CHANGED.at(here, new=name, key=key, owner=parts.label, change=f"{name} is now listed")

@@ -37,12 +37,12 @@ class Api(NamedTuple):
     folder: File | None = None
 
 
-def suffix_of(file: File) -> str:
-    return next((suffix for suffix in FOLDERS if file.has_suffix(suffix)), "")
-
-
-def stem_of(file: File) -> str:
-    return file.name[: len(file.name) - len(suffix_of(file))]
+def split_name(name: str) -> tuple[str, str]:
+    """A file's stem, and its suffix if that is one of Rest.li's in any letter case."""
+    for suffix in FOLDERS:
+        if name.lower().endswith(suffix):
+            return name[: -len(suffix)], suffix
+    return name, ""
 
 
 def path_of(stem: str, suffix: str) -> str:

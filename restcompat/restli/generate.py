@@ -8,9 +8,10 @@ from restcompat.files.tree import File
 from restcompat.language import Target
 from restcompat.pegasus.loader import Loader
 from restcompat.pegasus.search_path import SearchPath
-from restcompat.restli.contract import IDL, SNAPSHOT, Api, Generated, stem_of
+from restcompat.restli.contract import IDL, Api, Generated, split_name
 from restcompat.restli.restspec import Restspec
-from restcompat.restli.snapshot import Snapshot, ask_for_models, read_idl, written
+from restcompat.restli.snapshot import Snapshot, ask_for_models, read_idl
+from restcompat.restli.writing import written
 
 YAML = (".yaml", ".yml")
 _LONGEST_STEM = 230
@@ -38,8 +39,7 @@ def generate_api(target: Target) -> Api:
 
     resources = []
     for stem, restspec in tracked("generating", list(_with_stems(found))):
-        contents = dict(zip((SNAPSHOT, IDL), written(restspec, models), strict=True))
-        resources.append(Generated(stem, Snapshot(restspec, models), contents))
+        resources.append(Generated(stem, Snapshot(restspec, models), written(restspec, models)))
     return Api(", ".join(map(str, sources)), "generated", resources, list(_notes(target, files)))
 
 
@@ -68,7 +68,7 @@ def _is_ours(file: File) -> bool:
 def _from_idl(file: File) -> tuple[str, Restspec]:
     """An IDL that Rest.li wrote under the name of an API keeps that prefix."""
     restspec = read_idl(file)
-    stem = stem_of(file)
+    stem, _ = split_name(file.name)
     return stem.removesuffix(restspec.name) if stem.endswith(f"-{restspec.name}") else "", restspec
 
 

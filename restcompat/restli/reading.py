@@ -12,12 +12,12 @@ class Reading:
         self.api = api
         self._loaders: dict[File, Loader | None] = {}
 
-    def snapshot(self, resource: Generated | Stored) -> Snapshot:
+    def snapshot(self, resource: Generated | Stored, earlier: Snapshot | None = None) -> Snapshot:
         """The fullest description that there is of a resource."""
         if isinstance(resource, Generated):
             return resource.snapshot
         if SNAPSHOT in resource.files:
-            return read_snapshot(resource.files[SNAPSHOT])
+            return read_snapshot(resource.files[SNAPSHOT], earlier)
         if IDL in resource.files:
             return self._with_models(read_idl(resource.files[IDL]), resource.files[IDL])
         either = read_either(resource.files[""])

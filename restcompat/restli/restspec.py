@@ -54,6 +54,8 @@ def _check(part: Any, shape: str, trail: Trail, restspec: Restspec, outer: str) 
         if holds is type(value) or holds is None:
             continue
         if holds is TYPE:
+            if type(value) is str and (value in PRIMITIVES or value in restspec.listed):
+                continue
             unlisted = shape == "alternative key" or (key == "errorDetailType" and outer == "entity action")
             _note_models(part, key, (trail, key), restspec.unlisted if unlisted else restspec.listed)
         elif isinstance(holds, Many):
@@ -111,7 +113,7 @@ def _note_models(part: dict[str, Any], key: str, trail: Trail, found: dict[str, 
 def _parsed(text: str) -> Type:
     if not text.lstrip().startswith(("{", "[", '"')):
         return text
-    reader = JsonReader(lambda name, namespace, trail: name)
+    reader = JsonReader()
     root = parse_json(text, in_memory("type", b"")).root
     parsed = reader.type(root.value, root, Scope("", "", []))
     if reader.models.by_name:

@@ -1,8 +1,6 @@
 """The objects of a restspec: their keys, in the order that Rest.li writes them, and what each key holds."""
 
-from typing import Any, NamedTuple
-
-from restcompat.pegasus.java_json import reordered, sorted_keys
+from typing import NamedTuple
 
 
 class One(NamedTuple):
@@ -110,21 +108,3 @@ REQUIRED = {
     "batch size": ("value",),
     "service error": ("status", "code"),
 }
-
-
-def in_written_order(part: dict[str, Any], shape: str = "resource") -> dict[str, Any]:
-    """A copy of a valid part with its known keys in order, and after them the others, sorted."""
-    keys = SHAPES[shape]
-    written = {}
-    for key in filter(part.__contains__, keys):
-        holds, value = keys[key], part[key]
-        if isinstance(holds, One):
-            value = in_written_order(value, holds.shape)
-        elif isinstance(holds, Many):
-            value = [in_written_order(item, holds.shape) for item in value]
-        elif holds is ANNOTATIONS:
-            value = reordered(value, sorted_keys)
-        written[key] = value
-    if len(written) < len(part):
-        written |= reordered({key: value for key, value in part.items() if key not in keys}, sorted_keys)
-    return written

@@ -1,17 +1,15 @@
-"""One resource with its models: read from a snapshot or an IDL, and written as both."""
+"""One resource with its models: read from a snapshot or an IDL."""
 
 from typing import NamedTuple
 
 from restcompat.files.document import Node
 from restcompat.files.json_reader import read_json
 from restcompat.files.limits import MAX_SNAPSHOT_NESTING
-from restcompat.files.tree import File, refuse_oversized
-from restcompat.pegasus.java_json import printed
-from restcompat.pegasus.json_writer import models_list
+from restcompat.files.tree import File
 from restcompat.pegasus.loader import Loader
 from restcompat.pegasus.models import Models
 from restcompat.restli.restspec import Restspec, read_restspec
-from restcompat.restli.shapes import in_written_order
+from restcompat.restli.sameness import identical
 
 
 class Snapshot(NamedTuple):
@@ -22,8 +20,20 @@ class Snapshot(NamedTuple):
     """The whole of a snapshot file, whose models are its own. Generated snapshots share theirs."""
 
 
-def read_snapshot(file: File) -> Snapshot:
-    return _snapshot_at(read_json(file, max_nesting=MAX_SNAPSHOT_NESTING).root)
+def read_snapshot(file: File, earlier: Snapshot | None = None) -> Snapshot:
+    """Whichever half is the same as in an `earlier` version is taken from there: no finding can point into it."""
+    root = read_json(file, max_nesting=MAX_SNAPSHOT_NESTING).root
+    if earlier and earlier.file_root and earlier.models:
+        before = earlier.file_root.value
+        if identical(root.require("models").value, before["models"]):
+            restspec = read_restspec(root.require("schema"))
+            if restspec.listed.keys() <= earlier.models.by_name.keys():
+                return Snapshot(restspec, earlier.models, root)
+        elif identical(root.require("schema").value, before["schema"]):
+            models = _loader_of(root).finish()
+            if earlier.restspec.listed.keys() <= models.by_name.keys():
+                return Snapshot(earlier.restspec._replace(root=root.child("schema")), models, root)
+    return _snapshot_at(root)
 
 
 def read_idl(file: File) -> Restspec:
@@ -37,12 +47,17 @@ def read_either(file: File) -> Snapshot:
     return Snapshot(read_restspec(root), None) if is_idl else _snapshot_at(root)
 
 
-def _snapshot_at(root: Node) -> Snapshot:
+def _loader_of(root: Node) -> Loader:
     loader = Loader()
     for entry in root.require("models").items():
         if not isinstance(entry.value, dict | str):
             raise entry.mismatch("a model or its name")
         loader.read(entry)
+    return loader
+
+
+def _snapshot_at(root: Node) -> Snapshot:
+    loader = _loader_of(root)
     restspec = read_restspec(root.require("schema"))
     ask_for_models(restspec, loader)
     return Snapshot(restspec, loader.finish(), root)
@@ -51,11 +66,3 @@ def _snapshot_at(root: Node) -> Snapshot:
 def ask_for_models(restspec: Restspec, loader: Loader) -> None:
     for name, trail in restspec.listed.items():
         loader.resolve(name, "", trail)
-
-
-def written(restspec: Restspec, models: Models) -> tuple[bytes, bytes]:
-    """The snapshot file and the IDL file."""
-    schema = in_written_order(restspec.root.value)
-    snapshot = printed({"models": models_list(models, restspec.listed), "schema": schema})
-    refuse_oversized(len(snapshot), f"the snapshot of {restspec.name}")
-    return snapshot, printed(schema)

@@ -1,13 +1,12 @@
 """Finds snapshots and IDLs: in a canonical folder, or in an operand of `diff`."""
 
-import posixpath
 import re
 from collections.abc import Iterable
 
 from restcompat.core.errors import RestcompatError
 from restcompat.files.text import read_text
 from restcompat.files.tree import File
-from restcompat.restli.contract import FOLDERS, IDL, SNAPSHOT, Api, Stored, stem_of, suffix_of
+from restcompat.restli.contract import FOLDERS, IDL, SNAPSHOT, Api, Stored, split_name
 
 
 def canonical_files(folder: File) -> list[File]:
@@ -26,7 +25,7 @@ def canonical_api(folder: File) -> Api:
 def looks_like_restli(operand: File) -> bool:
     if operand.is_folder():
         return next(operand.walk(*FOLDERS), None) is not None
-    if suffix_of(operand):
+    if operand.has_suffix(*FOLDERS):
         return True
     try:
         text = read_text(operand)
@@ -39,7 +38,8 @@ def looks_like_restli(operand: File) -> bool:
 
 def operand_api(operand: File) -> Api:
     if not operand.is_folder():
-        return Api(str(operand), "file", [Stored(stem_of(operand), {suffix_of(operand): operand})], [])
+        stem, suffix = split_name(operand.name)
+        return Api(str(operand), "file", [Stored(stem, {suffix: operand})], [])
     resources = _grouped(operand.walk(*FOLDERS), operand)
     if not resources:
         raise operand.error(f"holds no *{SNAPSHOT} or *{IDL} file, so there is nothing to compare")
@@ -49,11 +49,11 @@ def operand_api(operand: File) -> Api:
 def _grouped(files: Iterable[File], top: File) -> list[Stored]:
     found: dict[tuple[str, str], Stored] = {}
     for file in files:
-        folder = posixpath.dirname(file.relative_to(top))
-        if posixpath.basename(folder) in FOLDERS.values():
-            folder = posixpath.dirname(folder)
-        stem = stem_of(file)
-        twin = found.setdefault((folder, stem), Stored(stem, {}, folder)).files.setdefault(suffix_of(file), file)
+        folder, _, name = file.relative_to(top).rpartition("/")
+        outer, _, innermost = folder.rpartition("/")
+        folder = outer if innermost in FOLDERS.values() else folder
+        stem, suffix = split_name(name)
+        twin = found.setdefault((folder, stem), Stored(stem, {}, folder)).files.setdefault(suffix, file)
         if twin != file:
             raise file.error(f"describes the same resource as {twin}; keep one of the two")
     return list(found.values())

@@ -49,3 +49,22 @@ def diff(old, new, suffix=".snapshot.json"):
 
 def summary(findings):
     return sorted((finding.rule, finding.subject) for finding in findings)
+
+
+def _containers(value):
+    if isinstance(value, dict | list):
+        yield value
+        for item in value.values() if isinstance(value, dict) else value:
+            yield from _containers(item)
+
+
+def edit_at_random(document, rng):
+    container = rng.choice([found for found in _containers(document) if found])
+    step = rng.choice(list(container) if isinstance(container, dict) else range(len(container)))
+    move = rng.randrange(4)
+    if move == 0:
+        del container[step]
+    elif move == 1 and isinstance(container, list):
+        container.append(container.pop(step))
+    else:
+        container[step] = rng.choice(["long", "word", "{", 7, 1.5, True, None, [], {}, ["word"], {"word": 1}])

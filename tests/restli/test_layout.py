@@ -1,0 +1,64 @@
+"""Finding Rest.li's modules, and folders of definitions, with no config."""
+
+import json
+
+import pytest
+
+from restcompat.files.disk import on_disk
+from restcompat.restli.language import LANGUAGE
+from tests.support import restcompat, write_tree
+
+IDL = {"name": "r", "path": "/r", "schema": "M", "simple": {"supports": [], "entity": {"path": "/r"}}}
+MODULES = {
+    "settings.gradle": "",
+    "shop/shop-api/src/main/idl/r.restspec.json": IDL,
+    "shop/shop-api/src/main/pegasus/M.pdl": "record M { n: N }",
+    "common/src/main/pegasus/N.pdl": "record N {}",
+}
+GENERATED = {"shop/server/src/mainGeneratedRest/idl/r.restspec.json": IDL}
+YAML = "resources:\n  r:\n    kind: actionsSet\n"
+
+
+def discovered(folder):
+    root = on_disk(folder)
+    return LANGUAGE.discover(root, list(root.walk()))
+
+
+def test_canonical_idls_are_the_definitions_until_some_are_generated(tmp_path):
+    target = {
+        "resources": "shop/shop-api/src/main/idl",
+        "models": ["shop/shop-api/src/main/pegasus", "common/src/main/pegasus"],
+        "canonical": "shop/shop-api/src/main",
+    }
+    assert discovered(write_tree(tmp_path, MODULES)) == {"shop-api": target}
+    assert "only the models were checked" in restcompat("check", cwd=tmp_path).stdout
+    write_tree(tmp_path, GENERATED)
+    assert discovered(tmp_path) == {"shop-api": {**target, "resources": "shop/server/src/mainGeneratedRest/idl"}}
+    assert "only the models" not in restcompat("check", cwd=tmp_path).stdout
+
+
+@pytest.mark.parametrize("start", [".", "shop/shop-api", "shop/server"])
+def test_break_in_the_server_is_found_from_any_module(start, tmp_path):
+    write_tree(tmp_path, MODULES | {path: {**IDL, "path": "/other"} for path in GENERATED})
+    result = restcompat("check", "--format", "json", cwd=tmp_path / start)
+    assert result.returncode == 1, result.stderr
+    assert "restli.path-changed" in [finding["rule"] for finding in json.loads(result.stdout)["findings"]]
+
+
+def test_first_idls_go_to_the_api_module_of_the_same_name(tmp_path):
+    files = {
+        "settings.gradle": "",
+        "a-api/src/main/pegasus/M.pdl": "record M {}",
+        "a-impl/src/mainGeneratedRest/idl/r.restspec.json": IDL,
+        "b-api/src/main/idl/other.restspec.json": IDL,
+    }
+    found = {name: target["resources"] for name, target in discovered(write_tree(tmp_path, files)).items()}
+    assert found == {"a-api": "a-impl/src/mainGeneratedRest/idl", "b-api": "b-api/src/main/idl"}
+
+
+def test_yaml_definitions_are_told_from_other_yaml(tmp_path):
+    files = {"settings.gradle": "", "shop/specs/r.yaml": YAML, "deploy/pod.yaml": "kind: Pod\nresources: {}\n"}
+    expected = {"shop": {"resources": "shop/specs", "canonical": "shop/api"}}
+    assert discovered(write_tree(tmp_path, files)) == expected
+    assert LANGUAGE.target_for(on_disk(tmp_path), "shop/specs") == expected
+    assert LANGUAGE.target_for(on_disk(tmp_path), "deploy") == {}
