@@ -25,6 +25,9 @@ def checked_build(
     """A build from the values of the flags. `flag` is the one that gives `number`."""
     if number is None:
         raise RestcompatError(f"publishing needs {flag} VERSION; a commit hash is a good one")
+    url = (url or "").strip()
+    if not url.isprintable():
+        raise RestcompatError("--build-url holds a line break or another unprintable character")
     return Build(
         checked_name("version", number), optional_name("branch", branch), checked_names("tag", tags), url or None
     )

@@ -8,7 +8,7 @@ from typing import Any, cast
 from wsgiref.headers import Headers
 
 from restcompat.core.progress import tracked
-from restcompat.pact.contract.model import HttpInteraction, Interaction, State
+from restcompat.pact.contract.model import Header, HttpInteraction, Interaction, State
 from restcompat.pact.verify import messages, rules
 from restcompat.pact.verify.hooks import Hooks, StepFailedError, call
 from restcompat.pact.verify.provider import Endpoint
@@ -56,11 +56,15 @@ class Conductor:
 
     def relay_request(self, request: ProviderRequest) -> ProviderResponse:
         interaction = self._interactions[self._number]
-        for name in ("host", "accept-encoding"):
-            # The verifier adds these, but they are about us; and a filter should see a body that is not compressed.
-            if not (isinstance(interaction, HttpInteraction) and name in interaction.request.headers):
-                del request.headers[name]
-        return self._respond(lambda: self._filtered(request))
+        _restore_headers(
+            request.headers, interaction.request.headers if isinstance(interaction, HttpInteraction) else {}
+        )
+        response = self._respond(lambda: self._filtered(request))
+        expected = interaction.response.body if isinstance(interaction, HttpInteraction) else None
+        # By the specification a null body may be empty or JSON's null, but the verifier takes only the first.
+        if expected and expected.is_null and response.body.strip() == b"null":
+            response.body = b""
+        return response
 
     def relay_message(self, asked: dict[str, Any]) -> ProviderResponse:
         interaction, producers = self._interactions[self._number], self._hooks.messages
@@ -128,6 +132,17 @@ class Conductor:
             self.problems[self._number].append(problem)
             if before_matching:
                 self.unmatched.add(self._number)
+
+
+def _restore_headers(sent: Headers, written: Mapping[str, Header]) -> None:
+    """Undoes what the verifier does to a request's headers."""
+    # Its Host is ours, and a filter should see a body that is not compressed.
+    for name in {"host", "accept-encoding"} - written.keys():
+        del sent[name]
+    # It splits a value at each comma into lines, of which many servers read only one.
+    for header in written.values():
+        if len(parts := sent.get_all(header.name)) > 1:
+            sent[header.name] = (", " if ", " in header.value else ",").join(parts)
 
 
 def _why_unusable(response: object) -> str | None:

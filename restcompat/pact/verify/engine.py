@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import subprocess
 import sys
 import tempfile
@@ -55,7 +56,8 @@ def run_engine(jobs: Sequence[Job], transports: Mapping[str, Transport], relay: 
         if process.returncode != 0:
             last_words = log.read_text("utf-8", "replace").strip().rpartition("\n")[2]
             raise RestcompatError(f"pact-python's verifier stopped with status {process.returncode}: {last_words}")
-        return _collected(**json.loads(results.read_bytes()))
+        # The verifier's messages name our endpoint, which means nothing to the user.
+        return _collected(**json.loads(results.read_text("utf-8").replace(relay.provider_url, "")))
 
 
 def _planned(job: Job, file: Path, transports: Mapping[str, Transport]) -> dict[str, Any]:
@@ -78,4 +80,7 @@ def _collected(runs: Sequence[Mapping[str, Any]], logged: Mapping[str, list[str]
     }
     refused = (run for run in runs if not run.get("interactionResults"))
     complaints = (error["mismatch"].get("message") for run in refused for error in run.get("errors", ()))
-    return EngineResults(by_number, next(filter(None, complaints), "it gave no reason"))
+    complaint = next(filter(None, complaints), "it gave no reason")
+    return EngineResults(
+        by_number, re.sub(r"^Failed to load pact '.*?' - | It will be ignored. Source: .*", "", complaint)
+    )

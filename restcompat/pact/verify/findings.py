@@ -1,7 +1,6 @@
 """From the verifier's results and our own problems to findings."""
 
-from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -17,18 +16,6 @@ _MISMATCHES = {
     "HeaderMismatch": (rules.HEADER_MISMATCHED, ".response.headers"),
     "MetadataMismatch": (rules.METADATA_MISMATCHED, ".metadata"),
 }
-
-
-def case_names(interactions: Sequence[Interaction]) -> list[str]:
-    """A distinct name for each: its description, its states, and a number if that is not enough."""
-    seen: Counter[str] = Counter()
-    names = []
-    for interaction in interactions:
-        states = " and ".join(state.name for state in interaction.states if state.name)
-        name = (interaction.description or "an interaction") + (f", given {states}" if states else "")
-        seen[name] += 1
-        names.append(name if seen[name] == 1 else f"{name} ({seen[name]})")
-    return names
 
 
 def mismatches_in(result: Mapping[str, Any], interaction: Interaction) -> list[StepFailedError]:

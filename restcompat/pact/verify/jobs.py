@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 from restcompat.pact.contract.model import HttpInteraction, Interaction, Pact
 from restcompat.pact.verify.plugins import installed_plugins
+from restcompat.pact.verify.provider import end_to_end
 
 # The verifier's time for an interaction grows with the size of its pact.
 _MOST_INTERACTIONS = 100
@@ -54,8 +55,10 @@ def _numbered(interaction: Interaction, number: int) -> dict[str, Any]:
     if isinstance(interaction, HttpInteraction):
         # Our reader takes spellings, such as a status in quotes, for which the verifier would assume a default.
         written["type"] = "Synchronous/HTTP"
-        written["request"] = {**written["request"], "method": interaction.request.method}
         written["response"] = {**written["response"], "status": interaction.response.status}
+        # The body is written out anew, so a recorded Content-Length or Transfer-Encoding would cut it short.
+        headers = dict(end_to_end((header.name, header.value) for header in interaction.request.headers.values()))
+        written["request"] = {**written["request"], "method": interaction.request.method, "headers": headers}
     return {**written, "description": str(number), "providerStates": [{"name": str(number)}]}
 
 

@@ -32,6 +32,10 @@ class Relay(TCPServer):
         paths = {role: f"/{self._secret}/{role}" for role in ("state", "http", "message")}
         return {"host": _HOST, "port": self.server_address[1], **paths}
 
+    @property
+    def provider_url(self) -> str:
+        return "http://{host}:{port}{http}".format_map(self.addresses)
+
     def serve_while(self, running: Callable[[], bool]) -> None:
         while running():
             self.handle_request()

@@ -7,11 +7,12 @@ from typing import NamedTuple
 
 from restcompat.core.errors import RestcompatError
 from restcompat.core.finding import Finding
-from restcompat.pact.contract.model import HttpInteraction, Interaction, OtherInteraction, Pact
+from restcompat.pact.contract.cases import case_names
+from restcompat.pact.contract.model import Interaction, OtherInteraction, Pact
 from restcompat.pact.verify import rules
 from restcompat.pact.verify.conductor import Conductor
 from restcompat.pact.verify.engine import EngineResults, Transport, require_engine, run_engine
-from restcompat.pact.verify.findings import case_names, findings_for, mismatches_in
+from restcompat.pact.verify.findings import findings_for, mismatches_in
 from restcompat.pact.verify.hooks import Hooks, ProviderDownError, StepFailedError, refuse_unusable
 from restcompat.pact.verify.jobs import jobs_for, plugin_transport
 from restcompat.pact.verify.provider import Endpoint, checked_headers
@@ -91,7 +92,7 @@ class Replay:
                     f'"{interaction.description}" goes over {transport}; give its port: --transports {transport}:PORT'
                 )
         elif self._provider is None:
-            is_http = isinstance(interaction, HttpInteraction) or "method" in interaction.node.value.get("request", ())
+            is_http = not _is_message(interaction)
             if is_http or self._hooks.messages is None:
                 producer = "" if is_http else ", or a producer in `messages`"
                 raise interaction.node.error(f'"{interaction.description}" needs --provider-base-url URL{producer}')
@@ -117,6 +118,10 @@ def _is_known(interaction: Interaction) -> bool:
     return not (isinstance(interaction, OtherInteraction) and interaction.kind == "unknown")
 
 
+def _is_message(interaction: Interaction) -> bool:
+    return interaction.node.steps[0] == "messages" or "/messages" in str(interaction.node.value.get("type")).lower()
+
+
 def _tried(numbered: Mapping[int, Interaction], conductor: Conductor, results: EngineResults) -> Iterator[Tried]:
     for (number, interaction), case in zip(numbered.items(), case_names(list(numbered.values())), strict=True):
         problems = list(conductor.problems[number])
@@ -124,7 +129,7 @@ def _tried(numbered: Mapping[int, Interaction], conductor: Conductor, results: E
             cause = f'its type "{interaction.node.value["type"]}" is not in the Pact specification'
             problems.append(StepFailedError(rules.INTERACTION_UNVERIFIED, cause))
         elif number not in results.by_number:
-            raise interaction.node.error(f"pact-python's verifier could not run this: {results.complaint}")
+            raise interaction.node.document.file.error(f"pact-python's verifier cannot run it: {results.complaint}")
         elif number not in conductor.unmatched:
             problems += mismatches_in(results.by_number[number], interaction)
         yield Tried(interaction, case, tuple(findings_for(interaction, case, problems)))

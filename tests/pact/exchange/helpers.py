@@ -60,7 +60,7 @@ class _Handler(BaseHTTPRequestHandler):
         status, content, headers = (*answer, {})[:3]
         payload = content if isinstance(content, bytes) else json.dumps(content).encode()
         self.send_response(status)
-        for name, value in {"Content-Type": "application/json", "Content-Length": len(payload), **headers}.items():
+        for name, value in {**self.server.default_headers, "Content-Length": len(payload), **headers}.items():
             self.send_header(name, str(value))
         self.end_headers()
         self.wfile.write(b"" if self.command == "HEAD" else payload)
@@ -76,6 +76,7 @@ def serving(respond):
     """A server on loopback with `url` and `received`. `respond` gives (status, body[, headers]), or None to hang up."""
     with ThreadingHTTPServer(("127.0.0.1", 0), _Handler) as server:
         server.respond, server.received, server.url = respond, [], f"http://127.0.0.1:{server.server_port}"
+        server.default_headers = {"Content-Type": "application/json"}
         threading.Thread(target=server.serve_forever, args=(0.01,)).start()
         try:
             yield server

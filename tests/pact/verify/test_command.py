@@ -32,7 +32,7 @@ def test_hooks_from_a_file_and_reports(run, tmp_path, provider):
     assert (result.returncode, result.stderr) == (1, "changing a\n" * 2)
     assert [finding["rule"] for finding in json.loads(result.stdout)["findings"]] == ["pact.status-mismatched"]
     cases = ElementTree.parse(tmp_path / "out.xml").iter("testcase")
-    assert {case.get("name").partition(",")[0]: case.find("failure") is None for case in cases} == {
+    assert {case.get("name"): case.find("failure") is None for case in cases} == {
         "good": True,
         "bad": False,
     }

@@ -53,6 +53,27 @@ def test_what_the_provider_sends_reaches_the_verifier_as_it_is(tmp_path, provide
     assert provider.received[0].headers["Host"] == provider.url.removeprefix("http://")
 
 
+@pytest.mark.parametrize("header", [{"Content-Length": "99"}, {"Transfer-Encoding": "chunked"}])
+def test_recorded_framing_does_not_cut_a_body(tmp_path, provider, header):
+    request = {
+        "method": "POST",
+        "headers": {**header, "Accept": "a/b, c/d", "Date": "Fri, 31 Jan 2025"},
+        "body": {"a": 1},
+    }
+    assert verified(tmp_path, provider, interaction(request=request)).passed
+    [sent] = provider.received
+    assert (sent.json, sent.headers["Date"]) == ({"a": 1}, "Fri, 31 Jan 2025")
+    assert sent.headers.get_all("Accept") == ["a/b, c/d"]
+
+
+def test_a_pact_that_the_verifier_cannot_load_is_an_error(tmp_path, provider):
+    broken = message(type="Synchronous/Messages", request={})
+    with pytest.raises(
+        RestcompatError, match=r"pact\.json: pact-python's verifier cannot run it: JSON for Synchronous"
+    ):
+        verified(tmp_path, provider, broken, version="4.0")
+
+
 def test_a_large_pact_is_replayed_whole_and_in_order(tmp_path, provider):
     paths = [f"/{number}" for number in range(205)]
     provider.respond = lambda request: (200, {"id": 2 if request.target == "/203" else 1})
