@@ -58,10 +58,10 @@ class JsonReader:
 
     def __init__(self) -> None:
         self.models = Models()
-        self.full_names: dict[str, str] = {}
-        """By full name or alias, for each model that has begun to be read."""
+        self.begun: dict[str, Trail] = {}
+        """Each model that is read, or is being read."""
+        self.aliases: dict[str, str] = {}
         self.unions: list[tuple[Union, Trail]] = []
-        self._begun: dict[str, Trail] = {}
 
     def resolve(self, name: str, namespace: str, trail: Trail) -> str:
         """The full name of the model that is called `name` at `trail`."""
@@ -127,13 +127,12 @@ class JsonReader:
         return name
 
     def _begin(self, header: Header, trail: Trail) -> None:
-        if header.name in self._begun:
-            first = node_at(self._begun[header.name])
+        if header.name in self.begun:
+            first = node_at(self.begun[header.name])
             raise node_at(trail).error(f"{header.name} is declared twice; first at {first.file}:{first.line}")
-        self._begun[header.name] = trail
-        self.full_names[header.name] = header.name
+        self.begun[header.name] = trail
         for alias in header.aliases:
-            self.full_names.setdefault(alias, header.name)
+            self.aliases.setdefault(alias, header.name)
 
     def _record(self, header: Header, raw: dict[str, Any], trail: Trail, scope: Scope, includes_last: bool) -> Record:
         includes = () if includes_last else self._includes(raw, trail, scope)

@@ -1,5 +1,6 @@
 """Gathers models from declarations and a search path, until every name is resolved and every model is sound."""
 
+from itertools import islice
 from typing import TYPE_CHECKING
 
 from restcompat.core.errors import RestcompatError, did_you_mean
@@ -20,6 +21,7 @@ class Loader(JsonReader):
     def __init__(self, search_path: "SearchPath | None" = None) -> None:
         super().__init__()
         self._search_path = search_path
+        self._checked = 0
         self._wanted: dict[str, tuple[str, Trail]] = {}
 
     def read(self, node: Node, namespace: str = "") -> Type:
@@ -28,18 +30,21 @@ class Loader(JsonReader):
 
     def resolve(self, name: str, namespace: str, trail: Trail) -> str:
         full_name = qualified(name, namespace)
-        if full_name in self.full_names:
-            return self.full_names[full_name]
+        if full_name in self.begun:
+            return full_name
+        if full_name in self.aliases and not self._knows(full_name):
+            return self.aliases[full_name]
         # A model without a namespace has no other way to be named from inside one.
-        if full_name != name and self.knows(name) and not self.knows(full_name):
+        if full_name != name and self._knows(name) and not self._knows(full_name):
             return self.resolve(name, "", trail)
         self._wanted.setdefault(full_name, (name, trail))
         return full_name
 
-    def knows(self, name: str) -> bool:
-        return name in self.full_names or (self._search_path is not None and self._search_path.has(name))
+    def _knows(self, name: str) -> bool:
+        return name in self.begun or (self._search_path is not None and self._search_path.has(name))
 
     def finish(self) -> Models:
+        """More may be read afterwards. The models that were returned before then grow."""
         missing = {}
         models = self.models
         while self._wanted:
@@ -51,7 +56,8 @@ class Loader(JsonReader):
             # It may have turned up since, declared inside another model's file.
             if name not in models.by_name:
                 raise self._unknown(name, written, node_at(trail))
-        check_models(models, self.unions)
+        check_models(models, list(islice(models.by_name.values(), self._checked, None)), self.unions)
+        self._checked, self.unions = len(models.by_name), []
         return models
 
     def _load(self, name: str) -> bool:
@@ -72,7 +78,7 @@ class Loader(JsonReader):
         known = {*self.models.by_name, *(self._search_path.names() if self._search_path else ())}
         short_name = name.rpartition(".")[2]
         namesakes = [other for other in known if other.rpartition(".")[2] == short_name]
-        if namesakes and self._search_path and not any(map(self.full_names.get, namesakes)):
+        if namesakes and self._search_path and self.begun.keys().isdisjoint(namesakes):
             # Only its path names the other one, so this may be the model itself, in the wrong folder.
             hint = f'; did you mean "{min(namesakes)}"? If not, its file must be {name.replace(".", "/")}.pdl or .pdsc'
         elif namesakes:

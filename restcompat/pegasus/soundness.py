@@ -9,13 +9,13 @@ from restcompat.pegasus.trail import Trail, node_at
 from restcompat.pegasus.types import PRIMITIVES, Json, Model, Record, Typeref, Union
 
 
-def check_models(models: Models, unions: Iterable[tuple[Union, Trail]]) -> None:
-    """Also brings each default to its field's type, as Rest.li does."""
+def check_models(models: Models, fresh: list[Model], unions: Iterable[tuple[Union, Trail]]) -> None:
+    """Checks the `fresh` models, and brings each default to its field's type, as Rest.li does."""
     cleared = set(PRIMITIVES)
-    for name, model in models.by_name.items():
+    for model in fresh:
         if not cleared.issuperset(_made_of(model)):
-            _refuse_loops(models, name, {}, cleared)
-    records = [model for model in models.by_name.values() if isinstance(model, Record)]
+            _refuse_loops(models, model.header.name, {}, cleared)
+    records = [model for model in fresh if isinstance(model, Record)]
     _check_includes(models, [record for record in records if record.includes])
     for union, trail in unions:
         _check_union(models, union, trail)

@@ -8,6 +8,7 @@ from restcompat.restli.snapshot import Snapshot
 
 SNAPSHOT = ".snapshot.json"
 IDL = ".restspec.json"
+YAML = (".yaml", ".yml")
 FOLDERS = {SNAPSHOT: "snapshot", IDL: "idl"}
 
 

@@ -5,15 +5,15 @@ from collections.abc import Iterator
 
 from restcompat.core.progress import tracked
 from restcompat.files.tree import File
-from restcompat.language import Target
+from restcompat.language import Target, path_from
 from restcompat.pegasus.loader import Loader
 from restcompat.pegasus.search_path import SearchPath
-from restcompat.restli.contract import IDL, Api, Generated, split_name
+from restcompat.restli.contract import IDL, YAML, Api, Generated, split_name
 from restcompat.restli.restspec import Restspec
 from restcompat.restli.snapshot import Snapshot, ask_for_models, read_idl
 from restcompat.restli.writing import written
 
-YAML = (".yaml", ".yml")
+_OUR_YAML = ("restcompat.yaml", "restcompat.yml", "accepted-breaks.yaml")
 _LONGEST_STEM = 230
 
 
@@ -23,8 +23,8 @@ def generate_api(target: Target) -> Api:
     search_path = SearchPath(target.paths("models"))
     loader = Loader(search_path)
     found = [_from_idl(file) for file in tracked("reading", [file for file in files if not file.has_suffix(*YAML)])]
-    yaml_files = [file for file in files if file.has_suffix(*YAML)]
-    if yaml_files:
+    definitions = None
+    if yaml_files := [file for file in files if file.has_suffix(*YAML)]:
         from restcompat.restli.definitions import Definitions
 
         definitions = Definitions(yaml_files, loader, search_path)
@@ -34,7 +34,7 @@ def generate_api(target: Target) -> Api:
     for _, restspec in found:
         ask_for_models(restspec, loader)
     models = loader.finish()
-    if yaml_files:
+    if definitions:
         definitions.check_defaults(models)
 
     resources = []
@@ -44,25 +44,27 @@ def generate_api(target: Target) -> Api:
 
 
 def _definition_files(target: Target, sources: list[File]) -> list[File]:
+    setting = target.settings.require("resources")
+    if not sources:
+        raise setting.error('"resources" must name a folder or file of definitions')
     files: list[File] = []
     for source in sources:
-        found = list(source.walk(IDL, *YAML)) if source.is_folder() else [source]
-        # The config may well lie in the same folder.
-        found = [file for file in found if file != target.settings.document.file and not _is_ours(file)]
-        # So may the canonical folder, whose IDLs would then pass for definitions.
-        if not source.is_within(target.canonical / "idl"):
-            canonical = (target.canonical / "idl").path + "/"
-            found = [file for file in found if not file.path.startswith(canonical)] or found
+        found = _definitions_in(source, target) if source.is_folder() else [source]
         if not found:
-            raise target.settings.require("resources").error(f"{source} holds no definitions (*.yaml or *{IDL})")
+            raise setting.error(f"{source} holds no definitions (*.yaml or *{IDL})")
         files += found
-    if not files:
-        raise target.settings.require("resources").error('"resources" must name a folder or file of definitions')
     return list(dict.fromkeys(files))
 
 
-def _is_ours(file: File) -> bool:
-    return file.name == "accepted-breaks.yaml"
+def _definitions_in(folder: File, target: Target) -> list[File]:
+    """Our own files may lie in the same folder. IDLs that we wrote count only where their folder is the one named."""
+    outputs = [target.canonical]
+    if generated := target.settings.get("generated"):
+        outputs.append(path_from(target.root, generated))
+    ours = tuple(f"{(output / 'idl').path}/" for output in outputs if not folder.is_within(output / "idl"))
+    found = [file for file in folder.walk(IDL, *YAML) if file.name.lower() not in _OUR_YAML]
+    others = [file for file in found if not file.path.startswith(ours)]
+    return found if folder in outputs and not others else others
 
 
 def _from_idl(file: File) -> tuple[str, Restspec]:

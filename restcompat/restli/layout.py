@@ -6,10 +6,10 @@ from typing import Any
 
 from restcompat.core.errors import RestcompatError
 from restcompat.files.disk import repository_of
-from restcompat.files.text import read_text
 from restcompat.files.tree import File
-from restcompat.restli.contract import IDL
+from restcompat.restli.contract import IDL, YAML
 from restcompat.restli.stored import canonical_files
+from restcompat.restli.yaml_sniffing import by_folder, defines_resources
 
 Targets = dict[str, dict[str, Any]]
 
@@ -26,11 +26,11 @@ def discover_targets(root: File, files: Sequence[File]) -> Targets:
     # Each kind of file lies at least two folders below `src`.
     sources = {found[1] for file in files if (found := re.match(r"(|.*?/)src/main\w*/\w+/", file.relative_to(root)))}
     inside = [root / path for path in sorted(sources)]
-    definitions = [file for file in files if _is_definition(file)]
-    if not definitions and not any(_is_api(module) or _generated_idls(module) for module in inside):
+    definitions = [file for file in files if defines_resources(file)]
+    if not definitions and not any(_canonical_names(module) or _generated_idls(module) for module in inside):
         return {}
     build = _Build(root, inside)
-    from_yaml = [build.yaml_target(group) for group in _by_folder(definitions)]
+    from_yaml = [build.yaml_target(group) for group in by_folder(definitions)]
     taken = {target["canonical"] for _, target in from_yaml}
     return _merged([*from_yaml, *(found for found in build.idl_targets() if found[1]["canonical"] not in taken)])
 
@@ -39,10 +39,10 @@ def targets_at(root: File, place: File) -> Targets:
     """The targets for a module, or for a folder or file of definitions."""
     if not place.exists():
         return {}
-    files = list(place.walk(IDL, ".yaml", ".yml")) if place.is_folder() else [place]
+    files = list(place.walk(IDL, *YAML)) if place.is_folder() else [place]
     build = _Build(root, list(_modules_below(root, _DEEPEST_MODULE)))
-    if definitions := [file for file in files if _is_definition(file)]:
-        return _merged([build.yaml_target(group) for group in _by_folder(definitions)])
+    if definitions := [file for file in files if defines_resources(file)]:
+        return _merged([build.yaml_target(group) for group in by_folder(definitions)])
     folders = {file.parent.relative_to(root) for file in files if file.has_suffix(IDL)}
     in_layout = [
         (name, target)
@@ -59,7 +59,7 @@ class _Build:
         self._root = root
         self._inside = inside
         self._modules = list(dict.fromkeys([*inside, *_modules_around(root)]))
-        self._apis = [module for module in self._modules if _is_api(module)]
+        self._apis = [module for module in self._modules if _canonical_names(module)]
 
     def idl_targets(self) -> Iterator[tuple[str, dict[str, Any]]]:
         servers: dict[File, list[File]] = {api: [] for api in self._apis}
@@ -73,7 +73,7 @@ class _Build:
 
     def yaml_target(self, files: list[File]) -> tuple[str, dict[str, Any]]:
         folder = files[0].parent
-        alone = folder != self._root and set(folder.walk(".yaml", ".yml")) == set(files)
+        alone = folder != self._root and set(folder.walk(*YAML)) == set(files)
         return self.target(folder, [folder] if alone else files)
 
     def target(self, place: File, resources: list[File]) -> tuple[str, dict[str, Any]]:
@@ -86,7 +86,7 @@ class _Build:
 
     def _api_for(self, server: File, idls: set[str]) -> File | None:
         """The module that a server publishes its IDLs to. Rest.li's plugin goes by name, unless told otherwise."""
-        shared = {api: len(idls & {file.name for file in canonical_files(api / _CANONICAL)}) for api in self._apis}
+        shared = {api: len(idls & _canonical_names(api)) for api in self._apis}
         if any(shared.values()):
             return max(shared, key=lambda api: (shared[api], api == server))
         if namesake := self._namesake(server):
@@ -134,8 +134,9 @@ def _modules_around(root: File) -> Iterator[File]:
     top, folder = repository_of(root), root
     while not any((folder / name).exists() for name in _BUILD_FILES) and folder != top:
         if folder.parent == folder:
-            # Nothing says how far the build extends, so look no further than next door.
-            return _modules_below(root.parent, 1)
+            # Nothing says how far the build extends, so look only next door, and not into other copies of this module.
+            own = _canonical_names(root)
+            return (module for module in _modules_below(root.parent, 1) if own.isdisjoint(_canonical_names(module)))
         folder = folder.parent
     return _modules_below(folder, _DEEPEST_MODULE) if folder != root else iter(())
 
@@ -152,41 +153,12 @@ def _modules_below(folder: File, depth: int) -> Iterator[File]:
             yield from _modules_below(folder / name, depth - 1)
 
 
-def _is_api(module: File) -> bool:
-    return bool(canonical_files(module / _CANONICAL))
+def _canonical_names(module: File) -> set[str]:
+    return {file.name for file in canonical_files(module / _CANONICAL)}
 
 
 def _generated_idls(module: File) -> set[str]:
     return {file.name for file in (module / _GENERATED).children() if file.has_suffix(IDL)}
-
-
-def _is_definition(file: File) -> bool:
-    if not file.has_suffix(".yaml", ".yml"):
-        return False
-    try:
-        text = read_text(file)
-    except RestcompatError:
-        return False
-    has_resources = re.search(r"(?m)^resources *:", text) and re.search(
-        r"""(?i)\bkind *: *["']?(collection|association|simple|actionsSet)\b""", text
-    )
-    return bool(has_resources)
-
-
-def _has_models(file: File) -> bool:
-    return bool(re.search(r"(?m)^models *:", read_text(file)) and re.search(r"(?m)^namespace *:", read_text(file)))
-
-
-def _by_folder(definitions: list[File]) -> list[list[File]]:
-    """Each folder's definitions, with the files beside them that hold only models."""
-    return [
-        [
-            file
-            for file in folder.children()
-            if file in definitions or (file.has_suffix(".yaml", ".yml") and _has_models(file))
-        ]
-        for folder in dict.fromkeys(file.parent for file in definitions)
-    ]
 
 
 def _as_list(paths: str | list[str]) -> list[str]:

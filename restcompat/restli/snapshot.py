@@ -8,6 +8,7 @@ from restcompat.files.limits import MAX_SNAPSHOT_NESTING
 from restcompat.files.tree import File
 from restcompat.pegasus.loader import Loader
 from restcompat.pegasus.models import Models
+from restcompat.pegasus.trail import node_at
 from restcompat.restli.restspec import Restspec, read_restspec
 from restcompat.restli.sameness import identical
 
@@ -65,4 +66,5 @@ def _snapshot_at(root: Node) -> Snapshot:
 
 def ask_for_models(restspec: Restspec, loader: Loader) -> None:
     for name, trail in restspec.listed.items():
-        loader.resolve(name, "", trail)
+        if (full_name := loader.resolve(name, "", trail)) != name:
+            raise node_at(trail).error(f'"{name}" is only an alias of a model; write "{full_name}"')

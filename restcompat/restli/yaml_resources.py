@@ -1,6 +1,7 @@
 """Translates the resources of a YAML definition to restspecs, with lists in the order of Rest.li's Java front end."""
 
 import json
+from collections.abc import Collection
 from typing import Any, NamedTuple
 
 from restcompat.core.errors import unknown
@@ -124,7 +125,9 @@ class ResourceTranslator:
         return entity
 
     def _put_list(self, built: dict[str, Any], key: str, node: Node, shape: str, written_as: str = "") -> None:
-        if entries := entries_of(node, written_as or key):
+        entries = entries_of(node, written_as or key)
+        # An empty list of service errors is a statement, which Rest.li keeps. It leaves other empty lists out.
+        if entries or (shape == "service error" and node.get(key)):
             names = sorted(entries) if shape in ("finder", "batch finder", "action") else entries
             parts = [self._part(shape, name, entries[name]) for name in names]
             self._source.put(built, key, parts, node.child(written_as or key))
@@ -165,7 +168,7 @@ class ResourceTranslator:
     def _put_type(self, built: dict[str, Any], key: str, node: Node) -> None:
         self._source.put(built, key, self._typed_part(node, ["type"])["type"], node)
 
-    def _typed_part(self, node: Node, keys: Any) -> dict[str, Any]:
+    def _typed_part(self, node: Node, keys: Collection[str]) -> dict[str, Any]:
         part = self._source.typed(node, self._namespace, keys)
         line = (node.child("type") if isinstance(node.value, dict) else node).line
         type_ = self._loader.read(self._source.translation.root(part["type"], line), self._namespace)

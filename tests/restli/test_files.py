@@ -144,3 +144,11 @@ def test_chain_of_a_thousand_models():
 def test_chain_that_could_not_be_read_back_is_refused():
     with pytest.raises(RestcompatError, match="ends a chain of models"):
         render(chain(5000, "int"))
+
+
+def test_restspec_cannot_name_a_model_by_its_alias():
+    snapshot = json.loads(render(project("a"))[SNAPSHOT])
+    snapshot["models"].append({"type": "fixed", "name": "F", "size": 1, "aliases": ["n.Old"]})
+    snapshot["schema"]["schema"] = "n.Old"
+    with pytest.raises(RestcompatError, match='only an alias of a model; write "F"'):
+        diff(snapshot, snapshot)

@@ -62,3 +62,20 @@ def test_yaml_definitions_are_told_from_other_yaml(tmp_path):
     assert discovered(write_tree(tmp_path, files)) == expected
     assert LANGUAGE.target_for(on_disk(tmp_path), "shop/specs") == expected
     assert LANGUAGE.target_for(on_disk(tmp_path), "deploy") == {}
+
+
+def test_copy_next_door_lends_no_models(tmp_path):
+    module = {"src/main/idl/r.restspec.json": IDL, "src/main/pegasus/M.pdl": "record M {}"}
+    for name in ("one", "two"):
+        write_tree(tmp_path / name, module)
+    write_tree(tmp_path / "common", {"src/main/pegasus/N.pdl": "record N {}"})
+    assert discovered(tmp_path / "one")["one"]["models"] == ["src/main/pegasus", "../common/src/main/pegasus"]
+
+
+def test_our_own_files_are_no_definitions(tmp_path):
+    config = "targets:\n  a: {resources: ., canonical: api, generated: temporary}\n"
+    write_tree(tmp_path, {"restcompat.yaml": config, "r.yaml": YAML})
+    assert restcompat("build", cwd=tmp_path).returncode == 0
+    assert restcompat("check", "--level", "equivalent", cwd=tmp_path).returncode == 0
+    (tmp_path / "r.yaml").unlink()
+    assert "holds no definitions" in restcompat("check", cwd=tmp_path).stderr
