@@ -185,7 +185,7 @@ class _Bundler:
         """A discriminator's mapping holds references as bare text, among names of components."""
         result = dict(mapping.value)
         for name, written in mapping.entries().items():
-            if not isinstance(written.value, str):
+            if not isinstance(written.value, str) or not re.search(r"(?i)[/#]|\.(json|ya?ml)$", written.value):
                 continue
             try:
                 target = self._locator.find(written)

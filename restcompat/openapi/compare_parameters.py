@@ -3,11 +3,12 @@
 import re
 from collections.abc import Iterator, Sequence
 
+from restcompat.core.levels import Impact
 from restcompat.core.location import Location
 from restcompat.json_schema.lifecycle import compare_deprecation, judge_removal
 from restcompat.json_schema.references import Placed
 from restcompat.openapi import rules, swagger
-from restcompat.openapi.changes import Change, SchemaPair, narrowing, schema_or_any, widening, within
+from restcompat.openapi.changes import Change, SchemaPair, capped, narrowing, schema_or_any, widening, within
 from restcompat.openapi.description import Part
 from restcompat.openapi.grammar import METHODS
 from restcompat.openapi.leftovers import compare_leftovers
@@ -25,18 +26,24 @@ _UNDERSTOOD_INLINE = _UNDERSTOOD | swagger.SCHEMA_KEYWORDS | {"collectionFormat"
 _Key = tuple[str, str | int]
 _ByKey = dict[_Key, Parameter]
 
+_NEGOTIATING: tuple[_Key, ...] = (("header", "accept"), ("header", "content-type"))
+
 
 def compare_parameters(old: Operation, new: Operation, where: Location) -> Iterator[Change]:
     before, after = _by_key(old), _by_key(new)
     if before.keys() != after.keys():
         before, after = _spread_objects(before, after)
-    yield from _compare(before, after, where, f"paths/{new.path.lstrip('/')}")
+    path_subject = f"paths/{new.path.lstrip('/')}"
+    # OpenAPI says to ignore these, since the media types say it already. Some servers don't.
+    doubtful = [{key: side.pop(key) for key in _NEGOTIATING if key in side} for side in (before, after)]
+    yield from _compare(before, after, where, path_subject)
+    if any(doubtful):
+        yield from capped(_compare(doubtful[0], doubtful[1], where, path_subject), Impact.RISKY)
 
 
 def compare_headers(old: Sequence[Parameter], new: Sequence[Parameter], where: Location) -> Iterator[Change]:
     def by_key(headers: Sequence[Parameter]) -> _ByKey:
-        # OpenAPI says to ignore this header, since the media types say it already.
-        return {header.key: header for header in headers if header.key[1] != "content-type"}
+        return {header.key: header for header in headers if header.key != ("header", "content-type")}
 
     return _compare(by_key(old), by_key(new), where, "")
 

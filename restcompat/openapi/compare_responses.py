@@ -11,6 +11,7 @@ from restcompat.openapi.compare_parameters import compare_headers
 from restcompat.openapi.leftovers import compare_leftovers
 from restcompat.openapi.model import Operation, Response
 
+_BODILESS = ("204", "304")
 _RESPONSE_KEYS = frozenset({"headers", "content", "schema"})
 
 _Responses = Mapping[str, Response]
@@ -40,6 +41,9 @@ def compare_responses(old: Operation, new: Operation, where: Location) -> Iterat
 def _compare_payloads(old: Response, new: Response, where: Location) -> Iterator[Change]:
     if old.headers or new.headers:
         yield from compare_headers(old.headers, new.headers, where)
+    # Generators disagree on whether to list a media type where HTTP allows no body.
+    if new.status in _BODILESS and not (old.contents and new.contents):
+        return
     # Whoever answers a webhook without a body is now asked for one.
     imposed = where.direction == "request" and not old.contents
     yield from compare_contents(old.contents, new.contents, where, imposed)

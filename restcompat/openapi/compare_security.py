@@ -58,7 +58,8 @@ def _successor(scheme: SecurityScheme, old: _Schemes, new: _Schemes) -> str:
         return scheme.name
     alike = [other for other in new.values() if _form(other) == _form(scheme)]
     fresh = [other for other in alike if other.name not in old or _form(old[other.name]) != _form(other)]
-    best = min(fresh, key=lambda other: (other.urls != scheme.urls, other.name), default=scheme)
+    merged_into = [other for other in alike if other.urls == scheme.urls and scheme.name not in new]
+    best = min(fresh or merged_into, key=lambda other: (other.urls != scheme.urls, other.name), default=scheme)
     return best.name
 
 

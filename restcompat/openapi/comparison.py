@@ -18,7 +18,7 @@ from restcompat.openapi.leftovers import compare_leftovers
 
 _DOCUMENT_KEYS = frozenset(
     {"openapi", "jsonSchemaDialect", "$schema", "paths", "webhooks", "x-webhooks", "components", "security", "servers"}
-    | {"swagger", "host", "basePath", "schemes", "consumes", "produces"}
+    | {"swagger", "info", "host", "basePath", "schemes", "consumes", "produces"}
     | {"definitions", "parameters", "responses", "securityDefinitions"}
 )
 
@@ -29,6 +29,7 @@ def compare(old: Description, new: Description) -> list[Finding]:
     """One finding for each edit, and at least one if the snapshots differ. Call it inside `with_deep_stack`."""
     findings = _merged(_findings(old, new))
     findings += compare_leftovers(old.root, new.root, _DOCUMENT_KEYS, Location())
+    findings += compare_leftovers(old.root.child("info"), new.root.child("info"), (), Location("info"))
     return findings or list(compare_layout(old, new))
 
 

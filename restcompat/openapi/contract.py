@@ -13,10 +13,11 @@ class Contract(NamedTuple):
     label: str
     descriptions: Mapping[str, Description]
     """By target name, or by path below the folder without the suffixes. A lone file's name is empty."""
+    remarks: tuple[str, ...] = ()
 
     @property
     def notes(self) -> Sequence[str]:
-        return [note for description in self.descriptions.values() for note in description.notes]
+        return [*self.remarks, *(note for description in self.descriptions.values() for note in description.notes)]
 
 
 def load_contract(operand: File) -> Contract:
@@ -28,7 +29,7 @@ def load_contract(operand: File) -> Contract:
             path = file.relative_to(operand)
             name = path.rsplit(".", 1)[0].removesuffix(".openapi")
             descriptions[path if name in descriptions else name] = describe(document, folder=operand)
-    return Contract(str(operand), descriptions)
+    return Contract(str(operand), descriptions, () if descriptions else (f"{operand} holds no OpenAPI document",))
 
 
 def files_in(folder: File) -> Iterator[File]:

@@ -13,15 +13,18 @@ from restcompat.openapi.storage import is_snapshot
 Targets = dict[str, dict[str, Any]]
 
 _TEST_FOLDERS = frozenset({"test", "tests", "testdata", "fixtures", "__tests__"})
-_OWN_CONFIGS = ("restcompat.yaml", "pacto.yaml")
 _PLAIN_NAMES = frozenset({"openapi", "swagger", "api", "spec", "specs", "docs", "index", "main", "src"})
 
 
 def discover(root: File, files: Sequence[File]) -> Targets:
-    others = [file.parent for file in files if file.name in _OWN_CONFIGS and file.parent != root]
+    bundles = [file.parent for file in files if file.name.lower() in ("pacto.yaml", "pacto.yml")]
+    projects = [file.parent for file in files if file.name.lower() == "restcompat.yaml" and file.parent != root]
     targets: Targets = {}
     for file in files:
-        if not file.has_suffix(".py", *SUFFIXES) or _is_for_tests(file, root) or any(map(file.is_within, others)):
+        if not file.has_suffix(".py", *SUFFIXES) or _is_for_tests(file, root):
+            continue
+        # A bundle's documents are compared as part of it.
+        if any(map(file.is_within, projects if file.has_suffix(".py") else projects + bundles)):
             continue
         for name, settings in _targets_in(root, file):
             path_name = _as_name(file.relative_to(root).rsplit(".", 1)[0])

@@ -52,6 +52,7 @@ _MEMBERS: dict[str, dict[str, str]] = {
     "components": {
         **{section: f"{kind}{{}}" for kind, section in COMPONENT_SECTIONS.items()},
         "pathItems": "path item{}",
+        "x-pathItems": "path item{}",
     },
     "info": _TEXT,
     "tag": _TEXT,

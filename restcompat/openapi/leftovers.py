@@ -5,7 +5,7 @@ from typing import Any
 
 from restcompat.core.finding import Finding
 from restcompat.core.location import Location
-from restcompat.core.values import describe_change
+from restcompat.core.values import describe_change, quoted
 from restcompat.openapi import rules
 from restcompat.openapi.description import Part
 from restcompat.openapi.grammar import METHODS
@@ -31,7 +31,7 @@ def compare_leftovers(old: Part, new: Part, understood: Collection[str], where: 
             place = (
                 Location(subject, new.child(key)) if key in after else Location(subject, old.child(key), "canonical")
             )
-            changed = annotation_changed if is_annotation(key) else _unclassified
+            changed = annotation_changed if is_annotation(key) or new.steps == ("info",) else _unclassified
             yield changed(key, before.get(key), after.get(key), place)
 
 
@@ -42,7 +42,10 @@ def is_annotation(key: str) -> bool:
 def annotation_changed(key: str, old: Any, new: Any, where: Location) -> Finding:
     rule = rules.EXTENSION_CHANGED if key.startswith("x-") else rules.DOCUMENTATION_CHANGED
     verb = "was added" if old is None else "was removed" if new is None else "changed"
-    return rule.at(where, old=_brief(old), new=_brief(new), key=key, verb=verb)
+    old, new = _brief(old), _brief(new)
+    if old is not None and new is not None:
+        verb = f"went from {quoted(old)} to {quoted(new)}"
+    return rule.at(where, old=old, new=new, key=key, verb=verb)
 
 
 def _unclassified(key: str, old: Any, new: Any, where: Location) -> Finding:
@@ -64,4 +67,4 @@ def _is_malformed(value: Any, key: str, holder: Part) -> bool:
 
 def _brief(value: Any) -> Any:
     """Whole examples and long texts would swell a report."""
-    return None if isinstance(value, dict | list) or len(str(value)) > 200 else value
+    return None if isinstance(value, dict | list) or len(str(value)) > 70 else value

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from functools import cached_property
 from typing import Any
 
 from restcompat.core.errors import did_you_mean
@@ -63,16 +64,15 @@ class Locator:
         return node
 
     def _in_enclosing_schema(self, written: Node) -> Node | None:
-        """A schema that was pasted into the document brings its own `$defs`, and counts from itself."""
-        if not written.value.startswith("#/$defs/"):
+        """In a schema with an `$id`, or one pasted in with its own `$defs`, a pointer counts from that schema."""
+        if written.value != "#" and not written.value.startswith("#/"):
             return None
-        name = pointer_tokens(written.value[1:])[1]
+        tokens = pointer_tokens(written.value[1:])
         holders = [written.document.root]
         for step in written.steps[:-1]:
             holders.append(holders[-1].child(step))
-        for holder in reversed(holders):
-            own = holder.value.get("$defs") if isinstance(holder.value, dict) else None
-            if isinstance(own, dict) and name in own:
+        for holder in reversed(holders[1:]):
+            if isinstance(holder.value, dict) and _is_base(holder.value, tokens):
                 return self._descend(holder, written.value[1:], written)
         return None
 
@@ -98,7 +98,7 @@ class Locator:
         if remote:
             cause = "is remote, and nothing is ever fetched; save a copy beside the document and refer to that"
         elif not self._may_read(file):
-            cause = f"leaves {self._limits()[0]}; move the file inside"
+            cause = f"leaves {self._limits[0]}; move the file inside"
         else:
             cause = f"leads nowhere: {'it names a folder' if file.exists() else file.why_missing()}"
         raise written.error(f'the $ref "{written.value}" {cause}')
@@ -124,8 +124,9 @@ class Locator:
         return self._documents[real]
 
     def _may_read(self, file: File) -> bool:
-        return any(file.is_within(folder) for folder in self._limits()[1])
+        return any(file.is_within(folder) for folder in self._limits[1])
 
+    @cached_property
     def _limits(self) -> tuple[str, list[File]]:
         """The folders that may be read, and what a message calls them."""
         file = self._root.file
@@ -140,6 +141,12 @@ class Locator:
         if document not in self._names:
             self._names[document] = dict(_named_schemas(document))
         return self._names[document]
+
+
+def _is_base(schema: dict[str, Any], tokens: list[str]) -> bool:
+    if len(tokens) > 1 and tokens[0] == "$defs":
+        return isinstance(schema.get("$defs"), dict) and tokens[1] in schema["$defs"]
+    return isinstance(schema.get("$id"), str) and (not tokens or tokens[0] in schema)
 
 
 def _named_schemas(document: Document) -> Iterator[tuple[str, Node]]:

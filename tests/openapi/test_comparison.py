@@ -184,6 +184,18 @@ def test_templates_that_differ_only_in_names_are_kept_apart():
     assert changes(old, new) == ["incompatible operation-removed GET /o/{a}"]
 
 
+def test_a_header_that_openapi_ignores_is_at_most_risky():
+    assert impacts(api(parameters=[parameter("Accept", location="header")]), api()) == ["risky"]
+    assert impacts(api(), api(parameters=[parameter("Authorization", location="header", required=True)])) == [
+        "incompatible"
+    ]
+
+
+def test_a_new_version_number_is_named():
+    [finding] = findings(api(), api({"info": {"title": "Shop", "version": "2"}}))
+    assert (finding.impact, finding.subject, finding.old, finding.new) == ("compatible", "info/version", "1", "2")
+
+
 def test_a_range_of_statuses_describes_those_in_it():
     assert breaks(api(responses={"200": content(FEW)}), api(responses={"2XX": content(FEW)})) == []
     assert breaks(api(responses={"2XX": content(MANY)}), api(responses={"200": content(FEW)})) == []
@@ -229,6 +241,12 @@ def secured_by(name, scheme):
     return api({"components": {"securitySchemes": {name: scheme}}, "security": [{name: []}]})
 
 
+def test_two_equal_security_schemes_may_be_merged():
+    bearer = {"type": "http", "scheme": "bearer"}
+    old = api({"components": {"securitySchemes": {"a": bearer, "b": bearer}}, "security": [{"b": []}]})
+    assert breaks(old, secured_by("a", bearer)) == []
+
+
 SAME_MEANING = {
     "2.0 and 3.0": (SWAGGER, OPENAPI_30),
     "3.0 and 3.1": (OPENAPI_30, OPENAPI_31),
@@ -262,6 +280,7 @@ SAME_MEANING = {
         secured_by("key", {"type": "apiKey", "in": "header", "name": "X-Key"}),
         secured_by("token", {"type": "apiKey", "in": "header", "name": "x-key"}),
     ),
+    "media type where no body can be": (api(responses={"204": OK}), api(responses={"204": {**OK, **content()}})),
     "security moved to the operation": (api({"security": [{"key": []}]}), api(security=[{"key": []}])),
     "path item by reference": (
         api(),

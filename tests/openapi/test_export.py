@@ -137,6 +137,10 @@ def test_a_needed_value_that_shows_in_the_document_is_refused(tmp_path):
     assert "open-sesame" not in message
 
 
+def test_a_needed_value_may_show_by_chance(tmp_path):
+    assert "withheld" not in build(project(tmp_path, "os.environ['SHOP_PASSWORD']"), SHOP_PASSWORD="query")[0]
+
+
 def test_a_default_of_today_gets_a_warning(tmp_path):
     assert "today's date" in build(project(tmp_path, "import datetime; default = str(datetime.date.today())"))[0]
 

@@ -6,6 +6,8 @@ import pytest
 from openapi_spec_validator import validate
 
 import restcompat
+from restcompat.files.disk import on_disk
+from restcompat.openapi.discovery import discover
 from tests.openapi.helpers import INTEGER, STRING, api, content, document
 from tests.support import REPOSITORY, git, write_tree
 from tests.support import restcompat as run
@@ -116,6 +118,12 @@ def test_init_finds_only_root_documents(tmp_path):
         assert [target.name for target in restcompat.check(tmp_path, level="equivalent").targets] == ["orders"]
         (tmp_path / "restcompat.yaml").unlink()
     assert (tmp_path / "orders/api/orders.openapi.json").exists()
+
+
+@pytest.mark.parametrize("owner", ["pacto.yaml", "shop/pacto.yaml", "shop/restcompat.yaml"])
+def test_documents_of_a_bundle_or_another_project_are_not_discovered(tmp_path, owner):
+    root = on_disk(write_tree(tmp_path, {owner: "", "shop/openapi.yaml": api()}))
+    assert discover(root, list(root.walk())) == {}
 
 
 @pytest.mark.parametrize("sample", ["orders", "orders-service"])

@@ -97,6 +97,7 @@ def test_a_path_item_may_lead_back_to_itself_through_a_callback():
     item = {"post": operation(callbacks={"again": {"{$url}": {"$ref": "item.yaml"}}})}
     bundled = read(document({"/a": {"$ref": "item.yaml"}}), {"item.yaml": item})
     assert set(re.findall(r'"\$ref": "(.*?)"', json.dumps(bundled.value))) == {"#/components/x-pathItems/item"}
+    assert read(bundled.value).value == bundled.value
 
 
 def test_a_discriminator_mapping_is_bundled_too():
@@ -115,6 +116,12 @@ def test_a_pasted_schema_finds_its_own_defs():
     pasted = {"items": {"$ref": "#/$defs/T"}, "$defs": {"T": STRING}}
     schemas = read(document(components={"schemas": {"A": pasted}})).value["components"]["schemas"]
     assert schemas["A"]["items"] == ref("A/$defs/T")
+
+
+def test_a_pointer_counts_from_the_schema_with_an_id():
+    tree = {"$id": "https://shop.test/tree", "items": {"$ref": "#"}, "not": {"$ref": "#/items"}}
+    schemas = read(document(components={"schemas": {"A": tree}})).value["components"]["schemas"]
+    assert schemas["A"] == {"items": ref("A"), "not": ref("A/items")}
 
 
 def test_data_that_looks_like_a_reference_is_left_alone():
@@ -239,4 +246,4 @@ def test_any_value_anywhere_gives_a_verdict_or_a_clear_error(sound):
         except RestcompatError:
             continue
         assert bool(forwards) == bool(backwards) == differs
-        assert findings(flawed, flawed) == []
+        assert findings(flawed, render(read(flawed).value).decode()) == []

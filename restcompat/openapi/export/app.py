@@ -4,7 +4,7 @@ import json
 import os
 import re
 import tempfile
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
@@ -25,12 +25,12 @@ _CHILD = os.path.join(os.path.dirname(__file__), "child.py")
 _MOST_NAMED = 5
 
 
-def export_app(target: Target, launch: Launch, withheld: Collection[str]) -> Description:
+def export_app(target: Target, launch: Launch) -> Description:
     setting = target.settings.child("app")
     reference = setting.text().strip()
     if not re.fullmatch(APP_REFERENCE, reference):
         raise setting.mismatch('module:attribute, as in "orders.main:app"')
-    answer = _answer(reference, setting, launch, withheld)
+    answer = _answer(reference, setting, launch)
     if "error" in answer:
         raise _import_error(answer, reference, setting, target.root, launch)
 
@@ -43,12 +43,12 @@ def export_app(target: Target, launch: Launch, withheld: Collection[str]) -> Des
     return description
 
 
-def _answer(reference: str, setting: Node, launch: Launch, withheld: Collection[str]) -> dict[str, Any]:
+def _answer(reference: str, setting: Node, launch: Launch) -> dict[str, Any]:
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
         # Not stdout, where the app may print.
         output = os.path.join(scratch, "answer.json")
         arguments = [launch.python, _CHILD, reference, output]
-        finished = run(arguments, launch.folder, launch.environment(withheld), launch.seconds)
+        finished = run(arguments, launch.folder, launch.environment(), launch.seconds)
         if finished.trouble or not os.path.exists(output):
             trouble = finished.trouble or "ended its process before there was a document"
             raise setting.error(f"the import of {reference} {trouble}{finished.last_words}")

@@ -31,7 +31,7 @@ def export(reference: str) -> dict[str, Any]:
         "endpoints": [place for route in routes for place in places_of(route)],
         "classes": project_classes(),
         "hidden": [route.path for route in routes if is_hidden(route)],
-        "mounts": [route.path or "/" for route in routes if is_mounted_app(route)],
+        "mounts": [getattr(route, "path", None) or "/" for route in routes if is_mounted_app(route)],
     }
 
 
@@ -80,7 +80,8 @@ def is_hidden(route: Any) -> bool:
 
 
 def is_mounted_app(route: Any) -> bool:
-    return not getattr(route, "endpoint", None) and bool(getattr(route, "routes", None))
+    is_wsgi = "WSGI" in type(getattr(route, "app", None)).__name__
+    return is_wsgi or bool(getattr(route, "routes", None))
 
 
 def project_classes() -> dict[str, str]:

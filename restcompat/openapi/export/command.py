@@ -2,7 +2,6 @@
 
 import shlex
 import shutil
-from collections.abc import Collection
 
 from restcompat.core.errors import RestcompatError
 from restcompat.core.values import quoted
@@ -17,11 +16,11 @@ from restcompat.openapi.export.settings import Launch, word_in
 from restcompat.openapi.reader import describe
 
 
-def export_command(target: Target, launch: Launch, withheld: Collection[str]) -> Description:
+def export_command(target: Target, launch: Launch) -> Description:
     setting = target.settings.child("command")
     program, *arguments = _words(setting)
     label = f"`{shlex.join([program, *arguments])}`"
-    environment = launch.environment(withheld)
+    environment = launch.environment()
     if program in ("python", "python3"):
         program = launch.python
     elif "/" in program:

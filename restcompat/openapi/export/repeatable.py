@@ -2,8 +2,9 @@
 
 import os
 import re
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Iterator
 from datetime import UTC, date, datetime
+from functools import partial
 from typing import Any
 
 from restcompat.core.errors import RestcompatError
@@ -14,7 +15,7 @@ from restcompat.language import Target
 from restcompat.openapi.description import Description
 from restcompat.openapi.export.app import export_app
 from restcompat.openapi.export.command import export_command
-from restcompat.openapi.export.settings import launch_of
+from restcompat.openapi.export.settings import Launch, launch_of
 from restcompat.openapi.operations import all_operations_of
 from restcompat.openapi.snapshot import ABSENT, differences
 from restcompat.openapi.storage import is_stored
@@ -24,59 +25,70 @@ _SHORTEST_VALUE = 4
 # A shorter value can be part of a longer text by chance.
 _SHORTEST_FRAGMENT = 10
 
-_Export = Callable[[Collection[str]], Description]
-"""Takes the names of the environment variables to withhold."""
+_Export = Callable[[Launch], Description]
 
 
 def export(target: Target) -> Description:
-    launch = launch_of(target)
     source, exporter = ("app", export_app) if "app" in target.settings.value else ("command", export_command)
-
-    def once(withheld: Collection[str]) -> Description:
-        return exporter(target, launch, withheld)
-
-    description = once(())
+    once, launch = partial(exporter, target), launch_of(target)
+    description = once(launch)
     # What equals the stored snapshot has been repeated already, so the usual run needs only one export.
     if not is_stored(target, description):
-        description, withheld = _without_leaks(description, once, launch.placeholders)
+        description, launch = _without_leaks(description, once, launch)
         if not is_stored(target, description):
-            _refuse_unstable(description, once(withheld))
+            _refuse_unstable(description, once(launch))
     count = len(all_operations_of(description))
     if not count:
         raise target.settings.child(source).error(
             f"{description.label} has no operations, so there is nothing to check; routes that are added in "
             "lifespan, behind a flag (see `env`) or in a mounted app are not in its document"
         )
-    description.notes = [f"{description.label} has {counted(count, 'operation')}", *description.notes]
-    description.notes += _dated_defaults(description)
+    counting = f"{description.label} has {counted(count, 'operation')}"
+    description.notes = [counting, *description.notes, *_dated_defaults(description)]
     return description
 
 
-def _without_leaks(first: Description, once: _Export, placeholders: Collection[str]) -> tuple[Description, list[str]]:
+def _without_leaks(first: Description, once: _Export, launch: Launch) -> tuple[Description, Launch]:
     """Exports again without the inherited variables whose values show in the document."""
-    texts = list(_texts(first.value, ()))
+    suspects = [name for name in _variables_shown_in(first) if name not in launch.placeholders]
+    if not suspects:
+        return first, launch
+    variable, cure = f"the environment variable {', '.join(suspects)}", "give it a placeholder under the target's `env`"
+    withholding = launch._replace(withheld=suspects)
+    if second := _attempt(once, withholding):
+        if _differ(first, second):
+            second.notes = [
+                *second.notes,
+                f"warning: {variable} was withheld, as its value showed in the document; {cure}",
+            ]
+        return second, withholding
+    # A password such as "password" shows by chance, and then another value changes nothing.
+    altered = {name: os.environ[name] + "0" for name in suspects}
+    probe = _attempt(once, launch._replace(placeholders={**launch.placeholders, **altered}))
+    if probe is None or _differ(first, probe):
+        raise RestcompatError(f"{first.label} needs {variable}, whose value would be committed in the snapshot; {cure}")
+    return first, launch
+
+
+def _attempt(once: _Export, launch: Launch) -> Description | None:
+    try:
+        return once(launch)
+    except RestcompatError:
+        return None
+
+
+def _differ(one: Description, other: Description) -> bool:
+    return any(differences(one.value, other.value))
+
+
+def _variables_shown_in(description: Description) -> list[str]:
+    texts = list(_texts(description.value, ()))
     everywhere, defaults = {text for _, text in texts}, {text for steps, text in texts if "default" in steps[-2:]}
-    suspects = sorted(
+    return sorted(
         name
         for name, value in os.environ.items()
-        if name not in placeholders and _shows(value, everywhere if re.search(_SECRET_NAME, name) else defaults)
+        if _shows(value, everywhere if re.search(_SECRET_NAME, name) else defaults)
     )
-    if not suspects:
-        return first, []
-    names = ", ".join(suspects)
-    cure = "give it a placeholder under the target's `env`"
-    try:
-        second = once(suspects)
-    except RestcompatError:
-        # Its message is not passed on, as it may quote the value.
-        raise RestcompatError(
-            f"{first.label} needs the environment variable {names}, and its value shows in the document, "
-            f"where it would be committed; {cure}"
-        ) from None
-    if any(differences(first.value, second.value)):
-        warning = f"warning: the environment variable {names} was withheld, as its value showed in the document; {cure}"
-        second.notes = [*second.notes, warning]
-    return second, suspects
 
 
 def _shows(value: str, texts: set[str]) -> bool:

@@ -29,12 +29,16 @@ class Launch(NamedTuple):
     placeholders: Mapping[str, str]
     """The target's `env`."""
     seconds: float
+    withheld: Collection[str] = ()
+    """Variables of ours that it does not inherit."""
 
-    def environment(self, withheld: Collection[str]) -> dict[str, str]:
-        inherited = {name: value for name, value in os.environ.items() if name not in withheld}
+    def environment(self) -> dict[str, str]:
+        folders = os.get_exec_path()
         # As if its virtual environment were active, so that a command finds the project's own tools.
-        path = os.pathsep.join(filter(None, [os.path.dirname(self.python), inherited.get("PATH")]))
-        return {**inherited, "PATH": path, **_FIXED_VARIABLES, **self.placeholders}
+        if (own := os.path.normpath(os.path.dirname(self.python))) not in folders:
+            folders.insert(0, own)
+        inherited = {name: value for name, value in os.environ.items() if name not in self.withheld}
+        return {**inherited, "PATH": os.pathsep.join(folders), **_FIXED_VARIABLES, **self.placeholders}
 
 
 def launch_of(target: Target) -> Launch:
