@@ -3,6 +3,7 @@
 import json
 from base64 import b64encode
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from functools import cached_property
 from typing import Any
 
@@ -154,10 +155,10 @@ class Broker:
 
     def _ask(self, method: str, address: str, body: Any = None) -> Node:
         answer = self._session.send(method, address, body)
-        try:
-            return read_json(answer).root
-        except RestcompatError as error:
-            raise answer.error(f"the answer {error.message}; is this a Pact Broker's address?") from None
+        with suppress(RestcompatError):
+            if isinstance((root := read_json(answer).root).value, dict):
+                return root
+        raise answer.error("did not answer with a JSON object; is this a Pact Broker's address?")
 
 
 def _pact_contract(pact: Pact) -> dict[str, str]:

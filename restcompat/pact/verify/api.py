@@ -13,9 +13,6 @@ from restcompat.pact.exchange.sources import gather_pacts, provider_warnings
 from restcompat.pact.verify import outcome
 from restcompat.pact.verify.hooks import Hooks, Producers, RequestFilter, States
 from restcompat.pact.verify.replay import Replay
-from restcompat.pact.verify.values import Message, ProviderRequest, ProviderResponse, ProviderState
-
-__all__ = ["Message", "ProviderRequest", "ProviderResponse", "ProviderState", "verify_provider"]
 
 
 def verify_provider(

@@ -10,6 +10,7 @@ import re
 import sys
 import threading
 from contextlib import suppress
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -58,6 +59,8 @@ def _exit_with_parent() -> None:
 
 
 def main(plan_path: str, results_path: str) -> None:
+    # On Windows a library cannot load while another thread waits on stdin.
+    import_module("pact.verifier")
     threading.Thread(target=_exit_with_parent, daemon=True).start()
     plan = json.loads(Path(plan_path).read_bytes())
     log = _ErrorsByInteraction()

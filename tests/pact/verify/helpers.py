@@ -1,4 +1,4 @@
-from restcompat.pact.verify.api import verify_provider
+from restcompat import verify_provider
 from tests.pact.exchange.helpers import pact_json
 from tests.support import write_tree
 

@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from restcompat.pact.verify.api import verify_provider
+from restcompat import verify_provider
 from tests.pact.exchange.helpers import pact_json, parsed
 from tests.pact.verify.helpers import pact_file
 from tests.support import needs_shared_data, shared_lines

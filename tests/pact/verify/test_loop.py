@@ -5,7 +5,7 @@ import sys
 
 import pytest
 
-from restcompat.pact.verify.api import verify_provider
+from restcompat import verify_provider
 from tests.pact.stub.helpers import running_stub
 from tests.support import REPOSITORY, restcompat
 

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import pytest
 
+from restcompat import verify_provider
 from restcompat.core.errors import RestcompatError
-from restcompat.pact.verify.api import verify_provider
 from tests.pact.exchange.helpers import closed_port
 from tests.pact.verify.helpers import enveloped, found, pact_file
 from tests.support import write_tree

@@ -3,8 +3,8 @@ import threading
 
 import pytest
 
+from restcompat import Message, verify_provider
 from restcompat.core.errors import RestcompatError
-from restcompat.pact.verify.api import Message, verify_provider
 from tests.pact.exchange.helpers import closed_port, pact_json
 from tests.pact.verify.helpers import enveloped, found, interaction, message, pact_file, verified
 from tests.support import write_tree

@@ -2,9 +2,9 @@
 
 import pytest
 
+from restcompat import Message
 from restcompat.core.rule import rules_in
 from restcompat.pact.verify import rules
-from restcompat.pact.verify.api import Message
 from tests.pact.verify.helpers import enveloped, found, interaction, message, verified
 
 
