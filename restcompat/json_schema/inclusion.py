@@ -4,9 +4,14 @@ from collections.abc import Callable, Iterable
 from functools import partial
 
 from restcompat.core.levels import Impact
+from restcompat.json_schema import rules
 from restcompat.json_schema.checks.shapes import check_shapes
 from restcompat.json_schema.checks.values import check_values
-from restcompat.json_schema.pairs import Answer, Attempt, Change, Link, Pair, Schemas
+from restcompat.json_schema.pairs import Answer, Attempt, Change, Link, Pair, Schemas, change
+from restcompat.json_schema.places import Place
+
+# Where several recursive schemas apply to one value, their combinations can grow without measure.
+MAX_COMBINATIONS = 100_000
 
 
 class Outcome:
@@ -34,14 +39,22 @@ class _Solver:
     def __init__(self) -> None:
         self.work: list[Callable[[], None]] = []
         self._outcomes: dict[Pair, Outcome] = {}
+        self._combinations = 0
 
     def outcome_of(self, pair: Pair) -> Outcome:
         outcome = self._outcomes.get(pair)
         if outcome is None:
             outcome = self._outcomes[pair] = Outcome(pair)
-            answers = check_values(pair) if isinstance(pair, Schemas) else check_shapes(pair)
-            self.work.append(partial(self._adopt, outcome, answers))
+            self.work.append(partial(self._adopt, outcome, self._answers(pair)))
         return outcome
+
+    def _answers(self, pair: Pair) -> Iterable[Answer]:
+        if not isinstance(pair, Schemas):
+            return check_shapes(pair)
+        self._combinations += len(pair.old) + len(pair.new) - 2
+        if self._combinations > MAX_COMBINATIONS and len(pair.old) + len(pair.new) > 2:
+            return [change(rules.COMPARISON_ABANDONED, Place(pair.new[-1]), None)]
+        return check_values(pair)
 
     def _adopt(self, outcome: Outcome, answers: Iterable[Answer]) -> None:
         fail = partial(self._fail, outcome)

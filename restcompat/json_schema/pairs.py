@@ -119,8 +119,10 @@ def change(rule: Rule, place: Place, breaks: bool | None, *probes: Probe, **deta
 
 def schemas_pair(old: Conjunction, new: Conjunction, mode: Mode) -> Schemas:
     """It passes references that both versions make, so that all ways to a component meet in one pair."""
+    if len(old) > 1 or len(new) > 1:
+        return Schemas(tuple(dict.fromkeys(old)), tuple(dict.fromkeys(new)), mode)
     passed = set()
-    while len(old) == len(new) == 1 and old[0].keywords.keys() == new[0].keywords.keys() == {"$ref"}:
+    while old[0].keywords.keys() == new[0].keywords.keys() == {"$ref"}:
         reference = new[0].keywords["$ref"]
         is_retargeted = reference != old[0].keywords["$ref"] and old[0].version.find(reference)
         if is_retargeted or reference in passed:

@@ -1,6 +1,7 @@
 """Making up a text that a regular expression is likely to match."""
 
 import re
+from functools import lru_cache
 from random import Random
 from string import ascii_lowercase, ascii_uppercase, digits, punctuation
 from typing import NamedTuple
@@ -8,7 +9,8 @@ from typing import NamedTuple
 from restcompat.json_schema import patterns
 from restcompat.json_schema.patterns import Flavour
 
-_ALPHABET = ascii_lowercase + digits + ascii_uppercase + "-_. " + punctuation + "éЖ中\t\n"
+_PLAIN = ascii_lowercase + digits + ascii_uppercase + "-_."
+_UNUSUAL = " " + punctuation + "éЖ中\t\n"
 _QUANTIFIERS = {"?": (0, 1), "*": (0, None), "+": (1, None)}
 _SILENT = frozenset({"^", "$", r"\A", r"\Z", r"\b", r"\B", r"\G", "(?!)", r"(?=\n?\Z)"})
 _LONGEST = 100_000
@@ -82,6 +84,7 @@ def _skip_group_opening(tokens: list[str]) -> bool:
     return not (opening and opening[0][-1] in "=!")
 
 
+@lru_cache(maxsize=1024)
 def _characters(token: str, flavour: Flavour) -> str | list[str]:
     if len(token) == 1 and token != ".":
         return token
@@ -91,5 +94,5 @@ def _characters(token: str, flavour: Flavour) -> str | list[str]:
         return [""]
     coded = re.findall(r"\\(?:x(\w\w)|u(\w{4})|U(\w{8}))", token)
     own = token + "".join(chr(int("".join(code), 16)) for code in coded)
-    matching = "".join(matcher.findall(_ALPHABET) or matcher.findall(own))
+    matching = "".join(matcher.findall(_PLAIN) or matcher.findall(_UNUSUAL + own))
     return matching or [re.sub(r"\\(.)", r"\1", token)]

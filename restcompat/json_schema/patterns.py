@@ -14,8 +14,11 @@ MAX_PATTERN_CHARACTERS = 20_000
 # The engine writes a repeat out once for each time that it must match, so `(a{1000}){1000}` takes gigabytes.
 MAX_EXPANDED_SIZE = 100_000
 MATCH_SECONDS = 0.25
+_SMALL_SIZE = 1000
 
-_TOKEN = r"(?s)\\[pPuxN]\{[^}]*\}|\\k<\w+>|\\c[A-Za-z]|\\Q.*?(?:\\E|\Z)|\\.|\{\d+(?:,\d*)?\}|\[\^?\]|\[\^?|&&|."
+_QUOTED = r"(?s)\\Q(.*?)(?:\\E|\Z)|\\."
+_ESCAPE = r"\\[pPuxN]\{[^}]*\}|\\x[0-9A-Fa-f]{2}|\\u[0-9A-Fa-f]{4}|\\k<\w+>|\\c[A-Za-z]|\\."
+_TOKEN = "(?s)" + _ESCAPE + r"|\{\d+(?:,\d*)?\}|\[\^?\]|\[\^?|&&|."
 _ASCII_CLASSES = {"d": "0-9", "w": "A-Za-z0-9_"}
 _CLASS_ESCAPES = frozenset(f"\\{letter}" for letter in "dDwWsS")
 _POSIX_CLASSES = {"Alnum", "Alpha", "Digit", "Lower", "Punct", "Upper", "XDigit"}
@@ -55,18 +58,32 @@ def _run(method: str, pattern: str, text: str, flavour: Flavour) -> bool:
         raise SlowPatternError(f"matching it takes more than {MATCH_SECONDS} seconds") from None
 
 
-@lru_cache(maxsize=2048)
 def compiled(pattern: str, flavour: Flavour) -> "Pattern[str]":
     """For a caller that needs groups or a shorter time limit. Pass `timeout=` to every match."""
-    import regex
+    return _compiled_if_small(pattern, flavour) or _compiled_large(pattern, flavour)
 
+
+@lru_cache(maxsize=2048)
+def _compiled_if_small(pattern: str, flavour: Flavour) -> "Pattern[str] | None":
     if len(pattern) > MAX_PATTERN_CHARACTERS:
         raise InvalidPatternError(f"it is longer than the limit of {MAX_PATTERN_CHARACTERS:,} characters")
-    tokens = respelled(pattern, flavour)
-    if _expanded_size(tokens) > MAX_EXPANDED_SIZE:
+    size = _expanded_size(respelled(pattern, flavour))
+    if size > MAX_EXPANDED_SIZE:
         raise InvalidPatternError(f"its counted repeats come to more than the limit of {MAX_EXPANDED_SIZE:,} items")
+    return _compile(pattern, flavour) if size <= _SMALL_SIZE else None
+
+
+@lru_cache(maxsize=8)
+def _compiled_large(pattern: str, flavour: Flavour) -> "Pattern[str]":
+    return _compile(pattern, flavour)
+
+
+def _compile(pattern: str, flavour: Flavour) -> "Pattern[str]":
+    import regex
+
+    version = regex.V1 if flavour == "java" else regex.V0
     try:
-        return regex.compile("".join(tokens), regex.V1 if flavour == "java" else regex.V0)
+        return regex.compile("".join(respelled(pattern, flavour)), version, cache_pattern=False)
     except (regex.error, RecursionError, OverflowError, ValueError, KeyError) as error:
         raise InvalidPatternError(getattr(error, "msg", "it is not a regular expression")) from None
 
@@ -75,6 +92,8 @@ def respelled(pattern: str, flavour: Flavour) -> list[str]:
     """The pattern as Python spells it, in tokens. A whole character class is one token."""
     tokens: list[str] = []
     depth = 0
+    if "\\Q" in pattern:
+        pattern = re.sub(_QUOTED, lambda found: found[0] if found[1] is None else re.escape(found[1]), pattern)
     written = re.findall(_TOKEN, pattern)
     for index, token in enumerate(written):
         if depth:
@@ -112,14 +131,12 @@ def _escape(token: str, flavour: Flavour) -> str:
     if len(token) < 3 or token[0] != "\\":
         return token
     kind, inner = token[1], token[3:-1]
-    if kind in "ux" and re.fullmatch("[0-9A-Fa-f]{1,6}", inner):
+    if kind in "ux" and token[2] == "{" and re.fullmatch("[0-9A-Fa-f]{1,6}", inner):
         return f"\\U{inner:0>8}"
     if kind == "c":
         return f"\\x{ord(token[2]) % 32:02x}"
     if kind == "k":
         return f"(?P={inner})"
-    if kind == "Q":
-        return re.escape(token[2:].removesuffix("\\E"))
     if kind == "p" and flavour == "java" and inner in _POSIX_CLASSES:
         return f"[[:{inner.lower()}:]&&[:ascii:]]"
     return token

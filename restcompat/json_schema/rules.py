@@ -394,3 +394,12 @@ MALFORMED_KEYWORD_CHANGED = Rule(
     migrate="Correct the keyword.",
     example="type: text becomes type: date",
 )
+
+COMPARISON_ABANDONED = Rule(
+    id="schema.comparison-abandoned",
+    impact=Impact.RISKY,
+    message="it was not compared, as too many combinations of schemas apply to it",
+    why="Recursive schemas that overlay each other can combine in more ways than can be followed.",
+    migrate="Review the change by hand, and declare each property in one part of an allOf only.",
+    example="a change below dozens of recursive allOf parts that declare the same properties",
+)

@@ -15,11 +15,23 @@ def _is_same(old: Schema, new: Schema) -> bool:
         return True
     if old.raw != new.raw or old.left_out != new.left_out:
         return False
-    targets = old.version.derived.get(new.version)
-    if targets is None:
-        targets = old.version.derived[new.version] = _Targets(old.version, new.version)
+    targets = _targets(old.version, new.version)
     references = targets.references_in(old, new)
     return references is not None and all(map(targets.is_untouched, references))
+
+
+def touched_properties(old: Schema, new: Schema) -> set[str]:
+    """The names that these two don't declare in the same way. It spares making a `Schema` of each of the rest."""
+    before, after = old.keywords["properties"], new.keywords["properties"]
+    is_same = _targets(old.version, new.version).is_same_text
+    return {name for name in before | after if not is_same(before.get(name), after.get(name))}
+
+
+def _targets(old: Version, new: Version) -> "_Targets":
+    targets: _Targets | None = old.derived.get(new)
+    if targets is None:
+        targets = old.derived[new] = _Targets(old, new)
+    return targets
 
 
 class _Targets:
@@ -35,6 +47,11 @@ class _Targets:
         if reference not in self._untouched:
             self._explore(reference)
         return self._untouched[reference]
+
+    def is_same_text(self, old: Any, new: Any) -> bool:
+        references: list[str] = []
+        is_equal = type(old) is dict and old == new and self._collect(old, new, references)
+        return is_equal and (not references or all(map(self.is_untouched, references)))
 
     def references_in(self, old: Schema, new: Schema) -> list[str] | None:
         """Of two schemas that Python takes for equal. None if they aren't: it also takes `1` for `true`."""

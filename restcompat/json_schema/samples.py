@@ -1,14 +1,14 @@
 """Small values that fit schemas, made without chance. They hold no property that needn't be there."""
 
 from collections.abc import Hashable, Iterable, Iterator
-from itertools import chain, islice
+from itertools import chain, cycle, islice
 from typing import Any
 
 from restcompat.core.location import Direction
 from restcompat.json_schema.annotations import is_hidden
 from restcompat.json_schema.keywords import KINDS, key_of, kind_of, names_in
 from restcompat.json_schema.meaning import Alternative, Meaning, mapped_subtypes, meaning_of
-from restcompat.json_schema.scalar_samples import numbers, texts
+from restcompat.json_schema.scalar_samples import LONGEST_TEXT, numbers, texts
 from restcompat.json_schema.schema import Conjunction
 from restcompat.json_schema.shape import Shape, matches
 from restcompat.json_schema.validation import validates
@@ -45,16 +45,12 @@ class Sampler:
     def values(self, schemas: Conjunction) -> Iterator[Any]:
         meaning = meaning_of(schemas)
         drafts = (self._drafts(it, kind) for it in meaning.alternatives for kind in KINDS if kind in it.shape.kinds)
-        yield from self.fitting(schemas, islice(_in_turn(drafts), _TRIES))
-        if meaning.admits_null:
-            yield None
-
-    def fitting(self, schemas: Conjunction, drafts: Iterable[Any]) -> Iterator[Any]:
-        """Of drafts that were made for one of the alternatives, those that the schemas as a whole accept."""
-        is_certain = not _needs_trial(meaning_of(schemas))
-        for draft in drafts:
+        is_certain = not _needs_trial(meaning)
+        for draft in islice(_in_turn(drafts), _TRIES):
             if is_certain or (is_small(draft) and validates(schemas, draft, self._direction)):
                 yield draft
+        if meaning.admits_null:
+            yield None
 
     def objects(self, shape: Shape, given: dict[str, Any]) -> Iterator[dict[str, Any]]:
         """The least object first, then with one more or one other member each."""
@@ -63,16 +59,16 @@ class Sampler:
             return
         yield least
         names = [name for name in shape.declared if name not in given and self._travels(shape, name)]
-        full = self._completed(
-            shape, least | {name: value for name in names for value in self.first(shape.member(name))}
-        )
-        varied = ({name: value} for name in names for value in islice(self.values(shape.member(name)), 3))
-        for index, member in enumerate(varied):
-            if larger := self._completed(shape, least | member):
-                yield larger
-            if index == 3 and full:
+        for skipped in range(3):
+            for name in names:
+                for value in islice(
+                    self._others(shape.member(name), skipped), 1 if skipped or name not in least else 0
+                ):
+                    if larger := self._completed(shape, least | {name: value}):
+                        yield larger
+            members = {name: value for name in names for value in self.first(shape.member(name))}
+            if not skipped and (full := self._completed(shape, least | members)):
                 yield full
-        yield from [full] if full else []
 
     def arrays(self, shape: Shape, given: dict[int, Any]) -> Iterator[list[Any]]:
         least, most = shape.counts("Items")
@@ -139,33 +135,37 @@ class Sampler:
         self, shape: Shape, size: int, given: dict[int, Any], wanted: list[Conjunction], variant: int
     ) -> list[Any] | None:
         items: list[Any] = []
-        used: set[Hashable] = set()
         free = [index for index in range(size) if index not in given]
         contained = dict(zip(reversed(free), wanted[1:] if given else wanted, strict=False))
+        sources: dict[Conjunction, Iterator[Any]] = {}
         for index in range(size):
             schemas = (*contained.get(index, ()), *shape.item(index))
-            if index in given:
-                choices: Iterable[Any] = [given[index]]
-            elif "uniqueItems" in shape.said:
-                choices = (value for value in self._others(schemas, 0) if key_of(value) not in used)
-            else:
-                choices = self._others(schemas, variant)
-            items += islice(choices, 1)
+            if schemas not in sources:
+                others = self._others(schemas, variant)
+                sources[schemas] = _distinct(others) if "uniqueItems" in shape.said else cycle(islice(others, 1))
+            items += [given[index]] if index in given else islice(sources[schemas], 1)
             if len(items) <= index:
                 return None
-            if "uniqueItems" in shape.said and is_small(items[-1]):
-                used.add(key_of(items[-1]))
         return items
 
     def _others(self, schemas: Conjunction, skipped: int) -> Iterator[Any]:
-        """Like `values`, but safe for an item of the array that is being made."""
+        """Like `values`, but safe for a part of the value that is being made."""
         first = self.first(schemas)
         yield from first[skipped:]
-        if first and self._depth < _DEEPEST:
-            self._depth += _DEEPEST // 3
-            later = list(islice(self.values(schemas), max(skipped, 1), skipped + 1 if skipped else _TRIES))
-            self._depth -= _DEEPEST // 3
-            yield from later
+        later = islice(self.values(schemas), max(skipped, 1), None)
+        while first and self._depth < _DEEPEST:
+            self._depth += _DEEPEST // 2
+            first = list(islice(later, 1))
+            self._depth -= _DEEPEST // 2
+            yield from first
+
+
+def _distinct(values: Iterable[Any]) -> Iterator[Any]:
+    used: set[Hashable] = set()
+    for value in filter(is_small, values):
+        if (key := key_of(value)) not in used:
+            used.add(key)
+            yield value
 
 
 def tag_of(alternative: Alternative) -> dict[str, Any]:
@@ -181,13 +181,15 @@ def tag_of(alternative: Alternative) -> dict[str, Any]:
 
 def is_small(value: Any) -> bool:
     """Shared parts can make a value far larger than the work that went into it."""
-    members = [value]
+    members, characters = [value], 0
     for member in members:
         if type(member) is dict:
             members += member.values()
         elif type(member) is list:
             members += member
-        if len(members) > 2 * MOST_MEMBERS:
+        elif type(member) is str:
+            characters += len(member)
+        if len(members) > 2 * MOST_MEMBERS or characters > LONGEST_TEXT:
             return False
     return True
 

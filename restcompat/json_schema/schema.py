@@ -11,13 +11,14 @@ from restcompat.json_schema.references import BrokenReferenceError, Placed, poin
 from restcompat.json_schema.uses import SchemaDocument
 
 _COMPONENT_FOLDERS: tuple[Steps, ...] = (("components", "schemas"), ("definitions",), ("$defs",))
+_ABSENT: dict[str, Any] = {}
 _STEP_NAMES = {"items": "[]", "unevaluatedItems": "[]", "additionalProperties": "*", "unevaluatedProperties": "*"}
 
 
 class Schema:
     """There is one for each place, so identity is equality. Everything below it is made on demand."""
 
-    __slots__ = ("_children", "_keywords", "_parent", "_path", "_subject", "left_out", "raw", "version")
+    __slots__ = ("_children", "_is_absent", "_keywords", "_parent", "_path", "_subject", "left_out", "raw", "version")
 
     def __init__(
         self, version: "Version", raw: Any, path: Steps, parent: "Schema | None" = None, subject: str | None = None
@@ -25,6 +26,7 @@ class Schema:
         self.version = version
         self.raw = raw
         self.left_out: frozenset[str] | None = None
+        self._is_absent = False
         self._path = path
         self._parent = parent
         self._subject = subject
@@ -60,8 +62,12 @@ class Schema:
         path = (keyword,) if key is None else (keyword, key)
         child = self._children.get(path)
         if child is None:
-            raw = self.keywords.get(keyword, True)
+            raw = self.keywords.get(keyword, _ABSENT)
+            if raw is _ABSENT and self._is_absent:
+                # Below what is absent there are no further places, or a recursive schema would meet new ones for ever.
+                return self.plus({})
             child = self._children[path] = Schema(self.version, raw if key is None else raw[key], path, self)
+            child._is_absent = raw is _ABSENT
         return child
 
     def listed(self, keyword: str) -> list["Schema"]:
@@ -102,14 +108,17 @@ class Schema:
 
     def beside(self, raw: Any) -> "Schema":
         """A schema of our own making, which counts as written at this place."""
-        return Schema(self.version, raw, self._path, self._parent, self._subject)
+        schema = Schema(self.version, raw, self._path, self._parent, self._subject)
+        schema._is_absent = self._is_absent
+        return schema
 
     def plus(self, raw: dict[str, Any]) -> "Schema":
         """Like `beside`, but the same one each time, so that a recursive comparison comes back to where it was."""
-        key = repr(raw)
-        if key not in self._children:
-            self._children[key] = self.beside(raw)
-        return self._children[key]
+        known, key = self.version.derived, (self._parent or self._subject, self._path, repr(raw))
+        schema: Schema | None = known.get(key)
+        if schema is None:
+            schema = known[key] = self.beside(raw)
+        return schema
 
     def negated(self) -> "Schema":
         if self not in self._children:

@@ -64,7 +64,7 @@ class Shape:
         return list(dict.fromkeys(pattern for listed in self.values("patternProperties") for pattern in listed))
 
     def declarations(self, name: str) -> Conjunction:
-        holders = self.holders("properties")
+        holders = self.said.get("properties", ())
         return tuple([part.child("properties", name) for part in holders if name in part.keywords["properties"]])
 
     def member(self, name: str) -> Conjunction:

@@ -5,25 +5,35 @@ from typing import Any
 
 from restcompat.core.location import Direction
 from restcompat.json_schema.annotations import is_hidden
-from restcompat.json_schema.keywords import APPLIED_IN_PLACE, COUNTS, NUMBERS, SUBSCHEMA, names_in, type_names
+from restcompat.json_schema.keywords import (
+    ANNOTATIONS,
+    APPLIED_IN_PLACE,
+    CONDITIONS,
+    COUNTS,
+    NUMBERS,
+    SUBSCHEMA,
+    names_in,
+    type_names,
+)
 from restcompat.json_schema.schema import Conjunction, Schema, conjuncts
 
 _AS_WRITTEN = COUNTS | NUMBERS | {"enum", "pattern", "format", "uniqueItems"}
+_FLAT = _AS_WRITTEN | ANNOTATIONS | {"type"}
 
 
-def standard_form(schemas: Conjunction, direction: Direction | None, names: Container[str] | None = None) -> Any:
+def standard_form(schemas: Conjunction, direction: Direction, names: Container[str]) -> Any:
     """One self-contained schema, in which a property that doesn't travel in `direction` is not required.
 
-    With `names` it holds only for values that have no other property names, and may be far smaller.
+    It holds only for values that have no property names but `names`, which makes it far smaller.
     """
     translation = _Translation(direction, names)
-    excused = translation.excused(schemas, frozenset()) if len(schemas) > 1 else frozenset()
+    excused = translation.excused(schemas) if len(schemas) > 1 else frozenset()
     parts = [translation.of(schema, excused, ()) for schema in schemas]
     return {"allOf": parts, "$defs": translation.definitions()}
 
 
 class _Translation:
-    def __init__(self, direction: Direction | None, names: Container[str] | None) -> None:
+    def __init__(self, direction: Direction, names: Container[str]) -> None:
         self._direction = direction
         self._names = names
         self._numbers: dict[tuple[Schema, frozenset[str], Conjunction], int] = {}
@@ -33,29 +43,39 @@ class _Translation:
         # The list grows as it is read.
         return {str(number): self.of(*target) for number, target in enumerate(self._pending)}
 
-    def excused(self, schemas: Conjunction, inherited: frozenset[str]) -> frozenset[str]:
+    def excused(self, schemas: Conjunction) -> frozenset[str]:
         """One part of an `allOf` may require a property that another marks `readOnly`."""
-        if self._direction is None:
-            return inherited
-        return inherited.union(
+        parts = list(conjuncts(schemas, set()))
+        is_plain = all(part.keywords.keys().isdisjoint(("anyOf", "oneOf", *CONDITIONS)) for part in parts)
+        required = {name for part in parts for name in names_in(part.keywords.get("required"))}
+        return frozenset(
             name
-            for part in conjuncts(schemas, set())
+            for part in parts
             for name in part.keywords.get("properties", ())
-            if (self._names is None or name not in self._names)
-            and is_hidden((part.child("properties", name),), self._direction)
+            if (name in required or not is_plain) and is_hidden((part.child("properties", name),), self._direction)
         )
+
+    def _excused_in(self, schema: Schema) -> frozenset[str]:
+        known, key = schema.version.derived, (schema, self._direction)
+        if key not in known:
+            known[key] = self.excused((schema,))
+        excused: frozenset[str] = known[key]
+        return excused
 
     def of(self, schema: Schema, excused: frozenset[str], above: Conjunction) -> Any:
         """`above` holds the targets that are already being applied to the same value."""
         keywords = schema.keywords
         if keywords.get("type") == frozenset():
             return False
-        if (
-            "required" in keywords
-            or (len(keywords) > 1 and not APPLIED_IN_PLACE.isdisjoint(keywords))
-            or "allOf" in keywords
-        ):
-            excused = self.excused((schema,), excused)
+        if keywords.keys() <= _FLAT:
+            known = schema.version.derived
+            return known.get(schema) or known.setdefault(schema, self._translated(schema, excused, above))
+        if len(keywords) > 1 or "$ref" not in keywords:
+            excused |= self._excused_in(schema)
+        return self._translated(schema, excused, above)
+
+    def _translated(self, schema: Schema, excused: frozenset[str], above: Conjunction) -> Any:
+        keywords = schema.keywords
         result: dict[str, Any] = {}
         for keyword, value in keywords.items():
             if keyword in _AS_WRITTEN:
@@ -77,8 +97,8 @@ class _Translation:
         if keyword not in APPLIED_IN_PLACE:
             excused, above = frozenset(), ()
         if keyword in ("properties", "dependentSchemas", "patternProperties"):
-            everything = self._names is None or keyword == "patternProperties"
-            names = [name for name in value if everything or name in (self._names or ())]
+            everything = keyword == "patternProperties"
+            names = [name for name in value if everything or name in self._names]
             return {name: self.of(schema.child(keyword, name), excused, above) for name in names}
         if keyword in ("allOf", "anyOf", "oneOf", "prefixItems"):
             return [self.of(child, excused, above) for child in schema.listed(keyword)]

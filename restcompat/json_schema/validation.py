@@ -1,13 +1,18 @@
 """Asking the `jsonschema` validator whether schemas accept a value."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 from restcompat.core.location import Direction
 from restcompat.json_schema import patterns
 from restcompat.json_schema.meaning import meaning_of
 from restcompat.json_schema.schema import Conjunction
 from restcompat.json_schema.standard_form import standard_form
+
+
+class _Validator(NamedTuple):
+    names: frozenset[str]
+    is_valid: Callable[[Any], bool]
 
 
 class _Patterns:
@@ -58,17 +63,19 @@ def _validator(
     schemas: Conjunction, names: frozenset[str], direction: Direction, formats: bool
 ) -> Callable[[Any], bool] | None:
     """It leaves out the properties that the value lacks, which in a large document is nearly everything."""
-    known, key = schemas[-1].version.derived, (schemas, names, direction, formats)
-    if key not in known:
+    known, key = schemas[-1].version.derived, (schemas, direction, formats)
+    made: _Validator | None = known.get(key)
+    if made is None or not names <= made.names:
         from jsonschema_rs import Draft202012Validator
 
+        names |= made.names if made else frozenset()
         form = standard_form(schemas, direction, names)
         try:
-            known[key] = Draft202012Validator(form, validate_formats=formats, keywords={"pattern": _Patterns}).is_valid
+            is_valid = Draft202012Validator(form, validate_formats=formats, keywords={"pattern": _Patterns}).is_valid
         except ValueError:
-            known[key] = None
-    is_valid: Callable[[Any], bool] | None = known[key]
-    return is_valid
+            return None
+        made = known[key] = _Validator(names, is_valid)
+    return made.is_valid
 
 
 def _names_in(value: Any) -> frozenset[str]:

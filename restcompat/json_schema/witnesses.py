@@ -18,7 +18,7 @@ from restcompat.json_schema.validation import validates
 Route = Sequence[tuple[Pair, Step]]
 """From the pair that has the change out to a use: each pair, and where the one before it lies in its value."""
 
-_LOCAL_TRIES = 40
+_LOCAL_EFFORT = 60
 _WRAPPINGS = 4
 _WHOLE_TRIES = 8
 
@@ -60,25 +60,30 @@ class _Maker:
         elif not isinstance(probe, dict) and all(part.version is inner[-1].version for part in probe):
             # The probe is one of the inner side's own alternatives.
             inner, demands = probe, ()
-        for value in islice(self._sampler.values((*demands, *inner)), _LOCAL_TRIES):
-            if is_small(value) and receives(outer, value, pair.mode) is False:
+        # A plain probe of an object is the very opposite of the keyword that changed, and a validator there is dear.
+        is_telling = isinstance(pair, Shapes) and pair.kind == "object" and isinstance(probe, dict) and bool(probe)
+        effort = 0
+        for value in self._sampler.values((*demands, *inner)):
+            if is_small(value) and (is_telling or receives(outer, value, pair.mode) is False):
                 yield value
+            effort += 1 + (len(value) if isinstance(value, dict) else 0) ** 2 // 4
+            if effort > _LOCAL_EFFORT:
+                return
 
     def _wrapped(self, values: Iterable[Any], within: Pair, enclosing: Pair, step: Step) -> Iterator[Any]:
         for value in islice(values, _WHOLE_TRIES):
             if isinstance(enclosing, Shapes):
                 yield from islice(self._around(value, enclosing.sides[0], step), _WRAPPINGS)
             elif isinstance(within, Shapes):
-                yield from self._as_alternative(value, within.sides[0], enclosing)
+                yield self._tagged(value, within.sides[0], enclosing)
             else:
                 yield value
 
-    def _as_alternative(self, value: Any, shape: Shape, pair: Schemas) -> Iterator[Any]:
-        inner = _sides(pair)[0]
-        alternatives = meaning_of(inner).alternatives
+    def _tagged(self, value: Any, shape: Shape, pair: Schemas) -> Any:
+        alternatives = meaning_of(_sides(pair)[0]).alternatives
         if isinstance(value, dict):
-            value = value | next((tag_of(it) for it in alternatives if it.shape is shape), {})
-        return self._sampler.fitting(inner, [value]) if len(alternatives) > 1 else iter([value])
+            return value | next((tag_of(it) for it in alternatives if it.shape is shape), {})
+        return value
 
     def _around(self, value: Any, shape: Shape, step: Step) -> Iterator[Any]:
         sampler = self._sampler

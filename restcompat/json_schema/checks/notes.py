@@ -22,7 +22,7 @@ def check_notes(pair: Schemas) -> Iterator[Change]:
         return place_of(old, new, pair.new[-1], keyword)
 
     defaults = before.get("default"), after.get("default")
-    if not same_value(*(defaults if pair.mode.wire == "json" else map(as_text, defaults))):
+    if not same_value(*defaults) and (pair.mode.wire == "json" or not same_value(*map(as_text, defaults))):
         yield change(rules.DEFAULT_CHANGED, place("default"), pair.mode.omissible, **_both(*defaults))
     for rule, impact, details in deprecation_changes(before, after):
         keyword = "x-sunset" if rule is rules.SUNSET_CHANGED else "deprecated"

@@ -14,16 +14,14 @@ from restcompat.json_schema.lifecycle import judge_removal
 from restcompat.json_schema.meaning import meaning_of
 from restcompat.json_schema.pairs import Answer, Change, Link, Probe, Shapes, Step, change, schemas_pair
 from restcompat.json_schema.places import Place, edited, place_of
-from restcompat.json_schema.sameness import are_same
+from restcompat.json_schema.sameness import are_same, touched_properties
 from restcompat.json_schema.shape import Shape, matches
 
 
 def check_object(pair: Shapes) -> Iterator[Answer]:
     old, new = pair.old, pair.new
-    for name in new.declared | old.declared | new.required | old.required:
-        is_kept = (name in old.declared) == (name in new.declared) and (name in old.required) == (name in new.required)
-        if not (is_kept and are_same(old.member(name), new.member(name))):
-            yield from _check_property(pair, name)
+    for name in _possibly_touched(old, new):
+        yield from _check_property(pair, name)
     yield from check_undeclared(pair)
     if old.counts("Properties") != new.counts("Properties"):
         inner = pair.sides[0]
@@ -31,6 +29,23 @@ def check_object(pair: Shapes) -> Iterator[Answer]:
         yield from check_counts(pair, "Properties", (least, len(inner.declared) if is_closed(inner) else inf))
     if "dependentRequired" in old.said or "dependentRequired" in new.said:
         yield from _check_dependencies(pair)
+
+
+def _possibly_touched(old: Shape, new: Shape) -> list[str]:
+    before, after = old.holders("properties"), new.holders("properties")
+    is_plain = len(before) == len(after) == 1 and not old.name_patterns and not new.name_patterns
+    if not is_plain or any(
+        shape.holders("additionalProperties") not in ([], shape.holders("properties")) for shape in (old, new)
+    ):
+        names = sorted(old.declared | new.declared | old.required | new.required)
+        return [name for name in names if not _is_untouched(old, new, name)]
+    undeclared = old.required.keys() - old.declared.keys()
+    return sorted(touched_properties(before[0], after[0]) | undeclared | (old.required.keys() ^ new.required.keys()))
+
+
+def _is_untouched(old: Shape, new: Shape, name: str) -> bool:
+    is_kept = (name in old.declared) == (name in new.declared) and (name in old.required) == (name in new.required)
+    return is_kept and are_same(old.member(name), new.member(name))
 
 
 def _check_property(pair: Shapes, name: str) -> Iterator[Answer]:
@@ -55,7 +70,13 @@ def _check_property(pair: Shapes, name: str) -> Iterator[Answer]:
         yield change(rule, place, breaks, _lacking(name), old=was_required, new=required, name=quoted(name))
     if was_hidden or hidden:
         return
-    if was_declared and declared and _is_shut_out(old, name) and _is_shut_out(new, name):
+    if (
+        "additionalProperties" in old.said
+        and was_declared
+        and declared
+        and _is_shut_out(old, name)
+        and _is_shut_out(new, name)
+    ):
         before, after = old.declarations(name), new.declarations(name)
     below = mode.below(omissible=mode.wire == "text" and mode.omissible and not required)
     yield Link(schemas_pair(before, after, below), Step("property", name))

@@ -11,8 +11,9 @@ from restcompat.json_schema.checks.keyword_edits import keyword_change, place_in
 from restcompat.json_schema.checks.objects import check_object
 from restcompat.json_schema.checks.scalars import check_number, check_string
 from restcompat.json_schema.checks.symbols import symbol_step
-from restcompat.json_schema.keywords import CONDITIONS, key_of
+from restcompat.json_schema.keywords import CONDITIONS, NUMBERS, key_of
 from restcompat.json_schema.pairs import Answer, Change, Shapes, change
+from restcompat.json_schema.shape import Shape
 
 _BY_KIND = {
     "string": check_string,
@@ -23,9 +24,21 @@ _BY_KIND = {
 }
 
 
+_KEYWORDS = {
+    "string": {"minLength", "maxLength", "pattern"},
+    "integer": NUMBERS,
+    "object": {"properties", "required"},
+    "array": {"items", "minItems", "maxItems"},
+}
+
+
 def check_shapes(pair: Shapes) -> Iterator[Answer]:
     said = pair.old.said.keys() | pair.new.said.keys()
     yield from _BY_KIND[pair.kind](pair)
+    for kind, keywords in _KEYWORDS.items():
+        # Under `type: array`, a `maximum` does nothing. But an author who keeps and edits it means it.
+        if kind != pair.kind and not said.isdisjoint(keywords) and all(_is_stray(shape, kind) for shape in pair.sides):
+            yield from _BY_KIND[kind](pair._replace(kind=kind))
     if not said.isdisjoint(("format", "contentEncoding", "contentMediaType")):
         yield from check_formats(pair)
     if not said.isdisjoint(CONDITIONS) or pair.old.unions or pair.new.unions:
@@ -34,6 +47,11 @@ def check_shapes(pair: Shapes) -> Iterator[Answer]:
         yield from _check_known_symbols(pair)
     if "unreadable" in said and not same_value(pair.old.values("unreadable"), pair.new.values("unreadable")):
         yield keyword_change(rules.MALFORMED_KEYWORD_CHANGED, pair, ("unreadable",), None)
+
+
+def _is_stray(shape: Shape, kind: str) -> bool:
+    typed = (part.keywords for part in shape.holders("type"))
+    return any(kind not in said["type"] and not said.keys().isdisjoint(_KEYWORDS[kind]) for said in typed)
 
 
 def _check_known_symbols(pair: Shapes) -> Iterator[Change]:

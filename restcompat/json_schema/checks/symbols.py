@@ -5,21 +5,22 @@ from typing import Any
 
 from restcompat.core.values import quoted
 from restcompat.json_schema import rules
-from restcompat.json_schema.keywords import KINDS, kind_of, type_names
+from restcompat.json_schema.keywords import KINDS, key_of, kind_of, type_names
 from restcompat.json_schema.meaning import Meaning
 from restcompat.json_schema.pairs import Change, Mode, change
 from restcompat.json_schema.places import Place, place_of
 from restcompat.json_schema.ranges import span
 from restcompat.json_schema.shape import Shape
-from restcompat.json_schema.text_values import receives
+from restcompat.json_schema.text_values import as_text, receives
 from restcompat.json_schema.validation import accepts
 
 _LONGEST_RANGE = 1000
 
 
 def check_symbols(old: Meaning, new: Meaning, kinds: frozenset[str], mode: Mode) -> Iterator[Change]:
-    if not old.symbols and not new.symbols:
+    if not any("enum" in member.keywords for member in old.members | new.members) and "boolean" not in kinds:
         return
+    yield from _check_misfits(old, new, mode)
     listed = [value for value in (old.symbols | new.symbols).values() if kind_of(value) in kinds]
     closed = [kind for kind in KINDS if kind in kinds and kind in old.open and kind not in new.open]
     opened = [kind for kind in KINDS if kind in kinds and kind in new.open and kind not in old.open]
@@ -44,6 +45,27 @@ def check_symbols(old: Meaning, new: Meaning, kinds: frozenset[str], mode: Mode)
         yield change(rules.ENUM_SYMBOL_ADDED, where, breaks, {"enum": [value]}, new=value, symbol=quoted(value))
     if closed and opened:
         yield from _check_listing(old, new, opened, place, mode)
+
+
+def _check_misfits(old: Meaning, new: Meaning, mode: Mode) -> Iterator[Change]:
+    """Under `type: string`, an unquoted `404` admits nothing. But its author meant it to."""
+    inner, outer = mode.inner_first(old, new)
+    misfits = [
+        value
+        for said in (member.keywords for member in inner.members)
+        for value in said.get("enum", ())
+        if value is not None and "type" in said and kind_of(value) not in said["type"]
+    ]
+    kept = (
+        {key_of(as_text(value)) for member in outer.members for value in member.keywords.get("enum", ())}
+        if misfits
+        else set()
+    )
+    for value in misfits if kept else ():
+        if key_of(as_text(value)) not in kept:
+            place = place_of(old.members, new.members, new.schemas[-1], "enum").at(symbol_step(value))
+            rule, side = (rules.ENUM_SYMBOL_REMOVED, "old") if inner is old else (rules.ENUM_SYMBOL_ADDED, "new")
+            yield change(rule, place, None, symbol=quoted(value), **{side: value})
 
 
 def symbol_step(value: Any) -> str:
