@@ -9,11 +9,10 @@ from typing import Any, NamedTuple
 
 from restcompat.core.errors import RestcompatError
 from restcompat.files.document import Document, Node, Steps
+from restcompat.files.limits import MAX_ALIASED_CHARACTERS
 from restcompat.json_schema.references import pointer_to
 from restcompat.openapi.grammar import COMPONENT_SECTIONS, DOCUMENTATION, SWAGGER_SECTIONS, kind_at, kind_of_member
 from restcompat.openapi.locator import Locator, is_reference
-
-MAX_COPIED_VALUES = 500_000
 
 _UNNAMED = ""
 _Key = tuple[Document, Steps]
@@ -51,8 +50,10 @@ class _Bundler:
         self._newcomers: dict[_Key, _Newcomer] = {}
         self._unvisited: list[_Newcomer] = []
         self._plain: set[str] = set()
+        """References that the root may keep as they are. Most are such, and need no look-up."""
         self._copying: list[_Key] = []
-        self._copied = 0
+        self._copied: set[_Key] = set()
+        self._repeated = 0
         self._grafts: dict[int, tuple[Any, Node]] = {}
         self._extended: set[int] = set()
         self._notes: list[str] = []
@@ -75,6 +76,9 @@ class _Bundler:
             if not isinstance(section.value, dict):
                 continue
             for name in sorted(section.value):
+                if section.document is self._root and _is_defined_in_place(section.value[name]):
+                    self._plain.add(pointer_to((*steps, name)))
+                    continue
                 member = section.child(name)
                 if member.document is not self._root:
                     self._homes[member.document, member.steps] = (*steps, name)
@@ -92,8 +96,6 @@ class _Bundler:
 
     def _visit(self, value: Any, kind: str, document: Document, steps: Steps) -> Any:
         """`value` with its references made local. It is copied only if that changes it."""
-        if self._copying:
-            self._count_copy(document)
         if type(value) is list:
             members: Any = enumerate(value)
         elif type(value) is not dict:
@@ -114,15 +116,17 @@ class _Bundler:
         if "$id" in value and kind == "schema":
             # References now count from the root, and an `$id` would make them count from here.
             result = {key: member for key, member in result.items() if key != "$id"}
-        if type(reference := value.get("$ref")) is str and not (document is self._root and reference in self._plain):
-            return self._tolerant_reference(Node(document, steps, value), result, kind)
-        return result
+        if type(reference := value.get("$ref")) is not str:
+            return result
+        if reference in self._plain and document is self._root and kind in self._sections:
+            return result
+        return self._tolerant_reference(Node(document, steps, value), result, kind)
 
     def _tolerant_reference(self, written: Node, visited: dict[str, Any], kind: str) -> Any:
         try:
             return self._reference(written, visited, kind)
         except RestcompatError as error:
-            if kind not in DOCUMENTATION:
+            if kind not in DOCUMENTATION or self._repeated > MAX_ALIASED_CHARACTERS:
                 raise
             if kind != "sample":
                 self._notes.append(f"left as written, as it is only documentation: {error}")
@@ -141,15 +145,12 @@ class _Bundler:
         holds_target = target.document is not self._root and home == self._home_of(written)
         if home and (kind in self._sections or kind == "path item") and not holds_target:
             pointer = pointer_to(home)
-            if pointer != reference:
-                return {**visited, "$ref": pointer}
-            if kind in self._sections and written.document is self._root:
-                self._plain.add(reference)
-            return visited
+            return visited if pointer == reference else {**visited, "$ref": pointer}
         if not home and (kind in self._sections or (kind == "path item" and key in self._copying)):
             return self._refer(dict(visited), "$ref", target, kind)
         if key in self._copying:
             raise written.error(f'the $ref "{reference}" leads back to itself')
+        self._count_copy(target, written)
         self._copying.append(key)
         try:
             siblings = {name: member for name, member in visited.items() if name != "$ref"}
@@ -197,12 +198,14 @@ class _Bundler:
                 self._refer(result, name, target, "schema")
         return result
 
-    def _count_copy(self, document: Document) -> None:
-        self._copied += 1
-        if self._copied > MAX_COPIED_VALUES:
-            raise document.file.error(
-                f"references that are not to components expand to more than the limit of {MAX_COPIED_VALUES:,} values"
-            )
+    def _count_copy(self, source: Node, written: Node) -> None:
+        """The first copy is free, as the user wrote that much. The rest have the same limit as YAML's aliases."""
+        key = source.document, source.steps
+        self._repeated += len(repr(source.value)) if key in self._copied else 0
+        self._copied.add(key)
+        if self._repeated > MAX_ALIASED_CHARACTERS:
+            limit = f"the limit of {MAX_ALIASED_CHARACTERS:,} characters"
+            raise written.error(f"references to what cannot be a component repeat more than {limit}")
 
     def _naming_order(self, source: Node) -> tuple[str, str]:
         return source.document.file.relative_to(self._root.file.parent), pointer_to(source.steps)
@@ -226,6 +229,10 @@ class _Bundler:
         if id(section) in self._grafts:
             self._grafts[id(copy)] = copy, self._grafts[id(section)][1]
         return copy
+
+
+def _is_defined_in_place(component: Any) -> bool:
+    return type(component) is dict and "$ref" not in component
 
 
 def _free_name(source: Node, taken: dict[str, Any]) -> str:

@@ -62,8 +62,10 @@ def compare_contents(
         yield from _compare_offers(before, after, pairs, where, imposed)
     for old_type, new_type in pairs:
         earlier, later = before[old_type], after[new_type]
-        if earlier.assumed and old_type != media_type_of(earlier.media_type) and new_type.type != "*":
+        if _is_adopted(old_type, earlier):
             yield rules.MEDIA_TYPE_ADDED.at(where / str(new_type), new=str(new_type), impact=Impact.RISKY)
+        if _is_adopted(new_type, later):
+            yield rules.MEDIA_TYPE_REMOVED.at(where / str(old_type), old=str(old_type), impact=Impact.RISKY)
         place = where if _stands_for_all(new_type, after) else where / str(new_type)
         yield from _compare_content(earlier, later, new_type if old_type.type == "*" else old_type, place)
         if not new_type.keeps_types:
@@ -78,6 +80,11 @@ def _offers(contents: Sequence[Content], others: Sequence[Content]) -> _Offers:
         if declared.isdisjoint(offers) and not others[0].assumed:
             return {min(declared, key=lambda name: (not name.keeps_types, str(name))): contents[0]}
     return offers
+
+
+def _is_adopted(name: MediaType, content: Content) -> bool:
+    """Whether only the other side declares this media type, and it is not the usual one."""
+    return content.assumed and name.type != "*" and name != media_type_of(content.media_type)
 
 
 def _pairs_within_ranges(before: _Offers, after: _Offers, *, is_read: bool) -> Iterator[_Pair]:

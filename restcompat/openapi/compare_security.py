@@ -23,7 +23,12 @@ class SecurityComparison:
 
     def compare(self, old: Operation, new: Operation, where: Location) -> Iterator[Finding]:
         before, after = old.security or ({},), new.security or ({},)
-        renamed = [{self._successors.get(name, name): scopes for name, scopes in way.items()} for way in before]
+        # A name that the operation still uses was not renamed, whatever became of its definition.
+        still_used = {name for way in after for name in way}
+        successors = {
+            name: other for name, other in self._successors.items() if name not in still_used or other in still_used
+        }
+        renamed = [{successors.get(name, name): scopes for name, scopes in way.items()} for way in before]
         is_stricter = not all(_admits(after, way) for way in renamed)
         is_looser = not all(_admits(renamed, way) for way in after)
         if is_stricter or is_looser:
@@ -39,10 +44,11 @@ class SecurityComparison:
                 after=" or ".join(_spelled(after)),
             )
         if {} not in after or where.direction == "response":
-            still_used = {name for way in after for name in way}
             for name in sorted({name for way in before for name in way} & self._old.keys()):
-                if (successor := self._successors[name]) in still_used and successor in self._new:
-                    yield from _compare_schemes(self._old[name], self._new[successor])
+                successor = successors.get(name, name)
+                if demands := [way[successor] for way in after if successor in way]:
+                    demanded = {scope for scopes in demands for scope in scopes}
+                    yield from _compare_schemes(self._old[name], self._new.get(successor), demanded)
 
 
 def _admits(alternatives: Sequence[Requirement], held: Requirement) -> bool:
@@ -70,27 +76,42 @@ def _form(scheme: SecurityScheme) -> str:
     return f"{scheme.kind} {scheme.http_scheme}".strip()
 
 
-def _compare_schemes(old: SecurityScheme, new: SecurityScheme) -> Iterator[Finding]:
+def _compare_schemes(old: SecurityScheme, new: SecurityScheme | None, demanded: set[str]) -> Iterator[Finding]:
+    if new is None:
+        where = Location(f"securitySchemes/{old.name}", old.part, "canonical")
+        yield rules.SECURITY_SCHEME_CHANGED.at(
+            where, old=_form(old), new="undefined", impact=Impact.RISKY, scheme=old.name
+        )
+        return
     where = Location(f"securitySchemes/{new.name}", new.part)
     if _form(old) != _form(new):
         yield rules.SECURITY_SCHEME_CHANGED.at(where, old=_form(old), new=_form(new), scheme=new.name)
         return
-    old_flows, new_flows = ({place.partition("/")[0] for place in side.urls} for side in (old, new))
-    reported = set()
-    for place in sorted(old.urls.keys() | new.urls.keys()):
-        flow, before, after = place.partition("/")[0], old.urls.get(place), new.urls.get(place)
-        if before == after or flow in reported:
-            continue
-        if before and after:
-            yield rules.SECURITY_URL_CHANGED.at(where / place, old=before, new=after, scheme=new.name, place=place)
-            continue
-        is_whole = (flow in old_flows) != (flow in new_flows)
-        if is_whole:
-            reported.add(flow)
-        named = flow if is_whole else place
-        rule = rules.SECURITY_FLOW_REMOVED if before else rules.SECURITY_FLOW_ADDED
-        impact = Impact.RISKY if before and not is_whole else None
-        yield rule.at(where / named, old=before, new=after, impact=impact, scheme=new.name, place=named)
+    yield from _compare_flows(old, new, where)
+    for scope in new.scopes - old.scopes:
+        yield rules.SECURITY_SCOPE_ADDED.at(where / "scopes" / scope, new=scope, scheme=new.name)
+    for scope in old.scopes - new.scopes:
+        impact = Impact.RISKY if scope in demanded else Impact.COMPATIBLE
+        yield rules.SECURITY_SCOPE_REMOVED.at(where / "scopes" / scope, old=scope, impact=impact, scheme=new.name)
+
+
+def _compare_flows(old: SecurityScheme, new: SecurityScheme, where: Location) -> Iterator[Finding]:
+    before, after = _by_flow(old), _by_flow(new)
+    for flow in before.keys() - after.keys():
+        yield rules.SECURITY_FLOW_REMOVED.at(where / flow, old=flow, scheme=new.name)
+    for flow in after.keys() - before.keys():
+        yield rules.SECURITY_FLOW_ADDED.at(where / flow, new=flow, scheme=new.name)
+    for flow in before.keys() & after.keys():
+        for place, url in before[flow].items():
+            if (moved_to := after[flow].get(place, "none")) != url:
+                yield rules.SECURITY_URL_CHANGED.at(where / place, old=url, new=moved_to, scheme=new.name, place=place)
+
+
+def _by_flow(scheme: SecurityScheme) -> dict[str, dict[str, str]]:
+    flows: dict[str, dict[str, str]] = {}
+    for place, url in scheme.urls.items():
+        flows.setdefault(place.partition("/")[0], {})[place] = url
+    return flows
 
 
 def _place(old: Operation, new: Operation, where: Location) -> Location:

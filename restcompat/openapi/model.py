@@ -87,6 +87,8 @@ class SecurityScheme(NamedTuple):
     urls: Mapping[str, str]
     """Where credentials come from, by names such as `authorizationCode/tokenUrl` and `openIdConnectUrl`."""
     part: Part
+    scopes: frozenset[str] = frozenset()
+    """Those that any of its OAuth flows offers."""
 
 
 class Operation(NamedTuple):

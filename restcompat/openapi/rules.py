@@ -227,17 +227,32 @@ SECURITY_SCHEME_CHANGED = Rule(
 SECURITY_FLOW_ADDED = Rule(
     id="openapi.security-flow-added",
     impact=Impact.COMPATIBLE,
-    message="the security scheme {scheme} gained {place}, at {new}",
+    message="the security scheme {scheme} gained the flow {new}",
     why="The old ways to get a token remain.",
     example="an OAuth scheme gains the flow clientCredentials",
 )
 SECURITY_FLOW_REMOVED = Rule(
     id="openapi.security-flow-removed",
     impact=Impact.INCOMPATIBLE,
-    message="the security scheme {scheme} lost {place}, which was at {old}",
+    message="the security scheme {scheme} lost the flow {old}",
     why="Clients that got their tokens that way cannot get any more.",
     migrate="Keep the flow until every client uses another.",
     example="an OAuth scheme loses the flow password",
+)
+SECURITY_SCOPE_ADDED = Rule(
+    id="openapi.security-scope-added",
+    impact=Impact.COMPATIBLE,
+    message="the security scheme {scheme} now offers the scope {new}",
+    why="Offering a scope demands nothing. An operation that needs it is reported by itself.",
+    example="an OAuth flow's scopes gain orders:refund",
+)
+SECURITY_SCOPE_REMOVED = Rule(
+    id="openapi.security-scope-removed",
+    impact=Impact.RISKY,
+    message="the security scheme {scheme} no longer offers the scope {old}",
+    why="Clients may be unable to get a scope that an operation still needs. If none needs it, this is compatible.",
+    migrate="Keep offering the scope while any operation needs it.",
+    example="an OAuth flow's scopes lose orders:read",
 )
 SECURITY_URL_CHANGED = Rule(
     id="openapi.security-url-changed",

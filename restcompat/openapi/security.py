@@ -32,4 +32,5 @@ def _scheme(name: str, part: Part) -> SecurityScheme:
         flows[_SWAGGER_FLOWS.get(flow, flow)] = part
     urls = {f"{flow}/{key}": holder.text(key) for flow, holder in flows.items() for key in _FLOW_URLS}
     urls["openIdConnectUrl"] = part.text("openIdConnectUrl")
-    return SecurityScheme(name, kind, "", "", "", {place: url for place, url in urls.items() if url}, part)
+    scopes = frozenset(scope for holder in flows.values() for scope in holder.child("scopes").mapping)
+    return SecurityScheme(name, kind, "", "", "", {place: url for place, url in urls.items() if url}, part, scopes)

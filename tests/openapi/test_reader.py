@@ -183,7 +183,7 @@ def test_bad_input_names_its_cause(root, message):
 
 
 def test_copies_cannot_explode(monkeypatch):
-    monkeypatch.setattr("restcompat.openapi.bundler.MAX_COPIED_VALUES", 1000)
+    monkeypatch.setattr("restcompat.openapi.bundler.MAX_ALIASED_CHARACTERS", 10_000)
     levels = {str(n): {key: {"properties": {"$ref": f"#/{n + 1}"}} for key in "ab"} for n in range(40)} | {"40": {}}
     with pytest.raises(RestcompatError, match="more than the limit"):
         read(api(requestBody=content({"properties": {"$ref": "levels.yaml#/0"}})), {"levels.yaml": levels})

@@ -15,9 +15,9 @@ def secured(*alternatives, **schemes):
     return api({"components": {"securitySchemes": schemes}}, security=list(alternatives))
 
 
-def oauth(**token_urls):
-    flows = {flow: {"tokenUrl": url, "scopes": {}} for flow, url in token_urls.items()}
-    return secured({"auth": []}, auth={"type": "oauth2", "flows": flows})
+def oauth(*scopes, **token_urls):
+    flows = {flow: {"tokenUrl": url, "scopes": dict.fromkeys(scopes, "")} for flow, url in token_urls.items()}
+    return secured({"auth": ["read"]}, auth={"type": "oauth2", "flows": flows})
 
 
 def served(*urls):
@@ -246,6 +246,30 @@ CASES = [
         oauth(password="/token", clientCredentials="/token"),
         "compatible security-flow-added securitySchemes/auth/clientCredentials",
         "incompatible security-flow-removed securitySchemes/auth/clientCredentials",
+    ),
+    *(
+        case(
+            f"{scope} scope offered",
+            oauth(password="/token"),
+            oauth(scope, password="/token"),
+            f"compatible security-scope-added securitySchemes/auth/scopes/{scope}",
+            f"{impact} security-scope-removed securitySchemes/auth/scopes/{scope}",
+        )
+        for scope, impact in [("read", "risky"), ("unused", "compatible")]
+    ),
+    case(
+        "scheme defined",
+        secured({"auth": []}, other={"type": "mutualTLS"}),
+        secured({"auth": []}, other={"type": "mutualTLS"}, auth=BEARER),
+        "compatible layout-changed components/securitySchemes/auth",
+        "risky security-scheme-changed securitySchemes/auth",
+    ),
+    case(
+        "media type that Swagger left unsaid",
+        api({"swagger": "2.0"}, parameters=[parameter(location="body")]),
+        api({"swagger": "2.0"}, parameters=[parameter(location="body")], consumes=["text/plain"]),
+        f"risky media-type-added {AT}/body/text/plain",
+        f"risky media-type-removed {AT}/body/text/plain",
     ),
     case(
         "token URL",
