@@ -3,6 +3,7 @@
 It works on plain values for speed, and turns to a `Node` only to raise an error.
 """
 
+from functools import lru_cache
 from typing import Any, Literal, NamedTuple
 
 from restcompat.files.document import Node
@@ -147,7 +148,7 @@ class JsonReader:
         names = []
         for index, included in enumerate(_list(raw, "include", trail)):
             place = ((trail, "include"), index)
-            name = self.type(included, place, scope._replace(uses=[]))
+            name = self.type(included, place, Scope(scope.namespace, scope.package, []))
             if not isinstance(name, str):
                 raise node_at(place).error("only a record can be included")
             names.append(name)
@@ -156,22 +157,24 @@ class JsonReader:
     def _field(self, raw: Any, trail: Trail, scope: Scope) -> Field:
         if not isinstance(raw, dict):
             raise node_at(trail).mismatch("a mapping")
-        name, type_, doc, optional = raw.get("name"), raw.get("type"), raw.get("doc", ""), raw.get("optional", False)
-        # Most of a snapshot is fields, so the usual case of each key makes no call.
+        name, type_, optional = raw.get("name"), raw.get("type"), raw.get("optional", False)
+        # Most of a snapshot is fields, so the usual case of each key makes no call, and nor does `Field(…)`.
         if not (isinstance(name, str) and name.isidentifier() and name.isascii()):
             name = _identifier(_text(raw, "name", trail), (trail, "name"))
-        return Field(
+        values = (
             name,
             type_ if isinstance(type_, str) and type_ in PRIMITIVES else self._type_at("type", raw, trail, scope),
-            doc if isinstance(doc, str) and "\r" not in doc else _doc(raw, trail),
+            _doc(raw, trail) if "doc" in raw else "",
             Json(raw["default"]) if "default" in raw else None,
             optional if isinstance(optional, bool) else node_at((trail, "optional")).flag(),
             node_at((trail, "order")).choice("order", ORDERS) if "order" in raw else "ascending",
             _texts(raw, "aliases", trail) if "aliases" in raw else (),
             NO_PROPERTIES if OWN_KEYS["field"].issuperset(raw) else _properties(raw, "field"),
         )
+        return tuple.__new__(Field, values)
 
 
+@lru_cache(maxsize=1024)
 def is_dotted_name(name: str) -> bool:
     return name.isascii() and all(map(str.isidentifier, name.split(".")))
 
@@ -203,7 +206,7 @@ def _enum(header: Header, raw: dict[str, Any], trail: Trail) -> Enum:
             _identifier(name, ((trail, "symbols"), index))
     _refuse_repeats(names, "symbol", (trail, "symbols"))
     if not header.properties and "symbolDocs" not in raw:
-        return Enum(header, tuple([Symbol(name, None, NO_PROPERTIES) for name in names]))
+        return Enum(header, tuple([tuple.__new__(Symbol, (name, None, NO_PROPERTIES)) for name in names]))
     docs = {}
     if "symbolDocs" in raw:
         docs = {name: _as_doc(doc.text()) for name, doc in node_at((trail, "symbolDocs")).entries(set(names)).items()}
@@ -228,7 +231,8 @@ def _properties(raw: dict[str, Any], kind: str) -> Properties:
 
 
 def _doc(raw: dict[str, Any], trail: Trail) -> str:
-    return _as_doc(_text(raw, "doc", trail)) if "doc" in raw else ""
+    doc = raw.get("doc", "")
+    return doc if isinstance(doc, str) and "\r" not in doc else _as_doc(_text(raw, "doc", trail))
 
 
 def _as_doc(text: str) -> str:

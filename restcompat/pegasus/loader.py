@@ -28,6 +28,14 @@ class Loader(JsonReader):
         """A type in its JSON form, with the models that it declares."""
         return self.type(node.value, node, Scope(namespace, "", []))
 
+    def read_all(self, listed: Node) -> None:
+        """The `models` of a snapshot."""
+        scope = Scope("", "", [])
+        for index, raw in enumerate(listed.value if isinstance(listed.value, list) else listed.items()):
+            if not isinstance(raw, dict | str):
+                raise listed.child(index).mismatch("a model or its name")
+            self.type(raw, (listed, index), scope)
+
     def resolve(self, name: str, namespace: str, trail: Trail) -> str:
         full_name = qualified(name, namespace)
         if full_name in self.begun:

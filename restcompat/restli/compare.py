@@ -93,7 +93,9 @@ class _ApiComparison:
         old_idl, new_idl = _disagreeing_idl(old, before), _disagreeing_idl(new, after)
         if isinstance(new, Stored):
             if old_idl or new_idl:
-                yield from compare_snapshots(old_idl or Snapshot(before.restspec, None), new_idl or after)
+                # Read anew, because `after` may share the old file's restspec, and findings must point at the new.
+                after = new_idl or self._new.snapshot(new)
+                yield from compare_snapshots(old_idl or Snapshot(before.restspec, None), after)
         elif old_idl and not unchanged(old_idl.restspec.root.value, after.restspec.root.value):
             stale = old_idl.restspec.root
             advice = f" ({stale.file}): run `restcompat build`" if self._published else ""
@@ -106,7 +108,9 @@ class _ApiComparison:
             where = Location(name, Position(str(old.files[suffix]), 1), "canonical")
             return rules.FILE_ORPHANED.at(where, old=kind, file=old.files[suffix])
         advice = f" ({self._published / path_of(old.stem, suffix)}): run `restcompat build`" if self._published else ""
-        return rules.FILE_MISSING.at(Location(name, new.restspec.root), new=kind, resource=name, advice=advice)
+        return rules.FILE_MISSING.at(
+            Location(name, new.file_root or new.restspec.root), new=kind, resource=name, advice=advice
+        )
 
 
 def _kinds_of(resource: Resource) -> set[str]:

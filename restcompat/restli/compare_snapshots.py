@@ -6,26 +6,32 @@ from typing import Any
 
 from restcompat.core.finding import Finding
 from restcompat.core.location import Location
-from restcompat.core.values import same_value
 from restcompat.pegasus.compare import ModelComparison, Version
 from restcompat.pegasus.models import Models
 from restcompat.pegasus.wording import change_between
 from restcompat.restli import rules
 from restcompat.restli.compare_resources import compare_resources
+from restcompat.restli.sameness import unchanged
 from restcompat.restli.snapshot import Snapshot
 
 
 def compare_snapshots(old: Snapshot, new: Snapshot) -> Iterator[Finding]:
     name = new.restspec.name
     where = Location(name, new.restspec.root)
-    before, after = _version(old), _version(new)
+    before = _version(old)
+    is_same_use = old.models is new.models and old.restspec.listed.keys() == new.restspec.listed.keys()
+    after = before if is_same_use else _version(new)
     if not (old.models and new.models):
         before, after = before._replace(unused=frozenset()), after._replace(unused=frozenset())
     models = ModelComparison(before, after)
-    for finding in [*compare_resources(old.restspec.root, new.restspec.root, where, models), *models.models()]:
+    of_resource = (
+        () if old.restspec is new.restspec else compare_resources(old.restspec.root, new.restspec.root, where, models)
+    )
+    for finding in [*of_resource, *models.models()]:
         yield replace(finding, used_by=(name,)) if finding.rule.startswith("pegasus.") else finding
     old_rest, new_rest = _other_keys(old), _other_keys(new)
-    if not same_value(old_rest, new_rest):
+    if not unchanged(old_rest, new_rest):
+        where = where.found_at(new.file_root)
         yield rules.UNCLASSIFIED_CHANGE.at(where, old=old_rest, new=new_rest, change=change_between(old_rest, new_rest))
 
 

@@ -1,5 +1,6 @@
 """A resource in Rest.li's JSON form, checked against its shapes, with the models that it names."""
 
+import re
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -12,6 +13,8 @@ from restcompat.pegasus.trail import Trail, node_at
 from restcompat.pegasus.types import PRIMITIVES, Container, Type, names_in
 from restcompat.restli.shapes import ANNOTATIONS, ENTITY_TYPES, KINDS, REQUIRED, SHAPES, TYPE, ListOf, Many, One
 
+# Nearly every type that is given as JSON is one of these two, as Rest.li prints them.
+_PLAIN_CONTAINER = r'\{ "type" : (?:("array", "items")|"map", "values") : "([\w.]+)" \}'
 _EXPECTED = {str: Node.text, int: Node.integer, bool: Node.flag}
 
 
@@ -113,6 +116,8 @@ def _note_models(part: dict[str, Any], key: str, trail: Trail, found: dict[str, 
 def _parsed(text: str) -> Type:
     if not text.lstrip().startswith(("{", "[", '"')):
         return text
+    if plain := re.fullmatch(_PLAIN_CONTAINER, text):
+        return Container("array" if plain[1] else "map", plain[2], {})
     reader = JsonReader()
     root = parse_json(text, in_memory("type", b"")).root
     parsed = reader.type(root.value, root, Scope("", "", []))

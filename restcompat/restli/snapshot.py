@@ -33,7 +33,7 @@ def read_snapshot(file: File, earlier: Snapshot | None = None) -> Snapshot:
         elif identical(root.require("schema").value, before["schema"]):
             models = _loader_of(root).finish()
             if earlier.restspec.listed.keys() <= models.by_name.keys():
-                return Snapshot(earlier.restspec._replace(root=root.child("schema")), models, root)
+                return Snapshot(earlier.restspec, models, root)
     return _snapshot_at(root)
 
 
@@ -50,10 +50,7 @@ def read_either(file: File) -> Snapshot:
 
 def _loader_of(root: Node) -> Loader:
     loader = Loader()
-    for entry in root.require("models").items():
-        if not isinstance(entry.value, dict | str):
-            raise entry.mismatch("a model or its name")
-        loader.read(entry)
+    loader.read_all(root.require("models"))
     return loader
 
 
