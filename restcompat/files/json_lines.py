@@ -10,6 +10,7 @@ from restcompat.files.document import Steps
 
 # What is skipped is thrown away, and not building its mappings halves the time.
 _SKIPPER = json.JSONDecoder(object_pairs_hook=len)
+_INDEXED_DEPTH = 3
 _GAP = re.compile(r"[\s,:]*")
 
 
@@ -34,22 +35,23 @@ class JsonLines:
         self._text = text
         self._start = start
         self._scans: dict[int, tuple[dict[str | int, tuple[int, int]], Iterator[tuple[str | int, int, int]]]] = {}
+        self._ends: dict[int, int] = {}
         self._counted = [(0, 1)]
 
     def line_of(self, steps: Steps) -> int:
         named_at = value_at = self._start
-        for step in steps:
-            member = self._member(value_at, step)
+        for depth, step in enumerate(steps):
+            member = self._member(value_at, step, depth)
             if member is None:
                 break
             named_at, value_at = member
         return self._line_at(named_at)
 
-    def _member(self, container: int, step: str | int) -> tuple[int, int] | None:
+    def _member(self, container: int, step: str | int | None, depth: int) -> tuple[int, int] | None:
         if self._text[container] not in "{[":
             return None
         if container not in self._scans:
-            self._scans[container] = {}, self._members(container)
+            self._scans[container] = {}, self._members(container, depth)
         known, rest = self._scans[container]
         if step not in known:
             for name, named_at, value_at in rest:
@@ -58,7 +60,7 @@ class JsonLines:
                     break
         return known.get(step)
 
-    def _members(self, container: int) -> Iterator[tuple[str | int, int, int]]:
+    def _members(self, container: int, depth: int) -> Iterator[tuple[str | int, int, int]]:
         text = self._text
         offset, index = self._after_gap(container + 1), 0
         while text[offset] not in "}]":
@@ -69,7 +71,14 @@ class JsonLines:
             else:
                 value_at = offset
                 yield index, offset, value_at
-            offset, index = self._after_gap(scan_deeply(_SKIPPER, text, value_at)[1]), index + 1
+            offset, index = self._after_gap(self._end_of(value_at, depth + 1)), index + 1
+        self._ends[container] = offset + 1
+
+    def _end_of(self, value_at: int, depth: int) -> int:
+        """The outer mappings hold most of a file, so they are indexed as they are passed, and not scanned again."""
+        if depth < _INDEXED_DEPTH and self._text[value_at] == "{":
+            self._member(value_at, None, depth)
+        return self._ends.get(value_at) or scan_deeply(_SKIPPER, self._text, value_at)[1]
 
     def _after_gap(self, offset: int) -> int:
         gap = _GAP.match(self._text, offset)

@@ -14,6 +14,7 @@ from restcompat.json_schema.references import pointer_to
 from restcompat.openapi.grammar import COMPONENT_SECTIONS, DOCUMENTATION, SWAGGER_SECTIONS, kind_at, kind_of_member
 from restcompat.openapi.locator import Locator, is_reference
 
+_CONTAINERS = frozenset({dict, list})
 _UNNAMED = ""
 _Key = tuple[Document, Steps]
 
@@ -106,7 +107,7 @@ class _Bundler:
             members = value.items()
         result = value
         for step, member in members:
-            if type(member) in (dict, list) and (inner := kind_of_member(kind, step)):
+            if type(member) in _CONTAINERS and (inner := kind_of_member(kind, step)):
                 visited = self._visit(member, inner, document, (*steps, step))
                 if visited is not member:
                     result = value.copy() if result is value else result

@@ -56,12 +56,12 @@ def _compare(before: _ByKey, after: _ByKey, where: Location, path_subject: str) 
         return Location(f"{holder}/{location}/{name}", where.origin, where.side, where.direction)
 
     for key, old in before.items():
-        if key in after:
-            yield from _compare_kept(old, after[key], within(place(old, after[key]), old.part, after[key].part))
-        else:
+        if key not in after:
             impact, lifecycle = judge_removal(old.part.mapping)
             gone = place(old).found_at(old.listed, "canonical")
             yield rules.PARAMETER_REMOVED.at(gone, impact=impact, parameter=_noun(old), lifecycle=lifecycle)
+        elif not _is_untouched(old, after[key]):
+            yield from _compare_kept(old, after[key], within(place(old, after[key]), old.part, after[key].part))
     for key, new in after.items():
         if key not in before:
             demanded = new.required and where.direction == "request"
@@ -69,12 +69,19 @@ def _compare(before: _ByKey, after: _ByKey, where: Location, path_subject: str) 
             yield rule.at(place(new).found_at(new.listed), parameter=_noun(new))
 
 
+def _is_untouched(old: Parameter, new: Parameter) -> bool:
+    """True of most parameters, and quick to tell: the same text, and no `$ref` whose target may have changed."""
+    if not old.part.mapping or old.part.mapping != new.part.mapping:
+        return False
+    # Unlike `==`, this tells 1 from true.
+    before, after = repr(old.schema and old.schema.value), repr(new.schema and new.schema.value)
+    return before == after and "$" not in before
+
+
 def _compare_kept(old: Parameter, new: Parameter, where: Location) -> Iterator[Change]:
     omissible = where.direction == "request" and not old.required and not new.required
     is_json = _is_json(old) and _is_json(new)
     yield SchemaPair(_schema(old), _schema(new), where, "json" if is_json else "text", omissible)
-    if old.part.mapping and old.part.mapping == new.part.mapping:
-        return
     if new.required and not old.required:
         yield rules.PARAMETER_BECAME_REQUIRED.at(where, impact=narrowing(where), parameter=_noun(new))
     if old.required and not new.required:
