@@ -18,6 +18,7 @@ MAX_NAME_LENGTH = 1024
 # Headers, long names and padding come on top of the content.
 MAX_ARCHIVE_BYTES = MAX_TOTAL_BYTES + MAX_MEMBERS * 4096
 
+_OTHER_FORMATS = {"zip": b"PK\x03\x04", "bzip2": b"BZh9", "xz": b"\xfd7zXZ", "zstd": b"\x28\xb5\x2f\xfd"}
 _TOO_LARGE = f"unpacks to more than the limit of {MAX_TOTAL_BYTES >> 20} MiB"
 
 
@@ -34,6 +35,9 @@ def read_tarball(file: File) -> File:
 def _inflated(file: File) -> bytes:
     """Inflating comes first, and is capped, because tarfile believes any size that a header claims."""
     content = file.read_bytes()
+    for name, signature in _OTHER_FORMATS.items():
+        if content.startswith(signature):
+            raise file.error(f"is packed with {name}; unpack it, or pack it as a .tar.gz")
     if content.startswith(b"\x1f\x8b"):
         content = gzip.GzipFile(fileobj=io.BytesIO(content)).read(MAX_ARCHIVE_BYTES + 1)
     if len(content) > MAX_ARCHIVE_BYTES:

@@ -1,16 +1,15 @@
 """The changes inside an interface's contract files."""
 
-import re
 from collections.abc import Iterator
 from dataclasses import replace
 
 from restcompat.core.finding import Finding
 from restcompat.core.location import Location
-from restcompat.core.values import quoted, same_value
+from restcompat.core.values import same_value
 from restcompat.files.document import Document
 from restcompat.openapi.description import Description
 from restcompat.pacto import rules
-from restcompat.pacto.compare_files import changed_paths, compare_unjudged
+from restcompat.pacto.compare_files import compare_unjudged
 from restcompat.pacto.model import MAIN, Api, Files, Protobuf
 
 
@@ -18,7 +17,9 @@ def compare_apis(name: str, old: Api, new: Api) -> Iterator[Finding]:
     if isinstance(old, Description) and isinstance(new, Description):
         return _compare_openapi(name, old, new)
     if isinstance(old, Protobuf) and isinstance(new, Protobuf):
-        return _compare_protobuf(name, old, new)
+        from restcompat.pacto.compare_protobuf import compare_protobuf
+
+        return compare_protobuf(name, old, new)
     reason = "there are no rules for its format" if type(old) is type(new) else "its format changed"
     return compare_unjudged(name, _files_of(old), _files_of(new), reason)
 
@@ -46,29 +47,6 @@ def _bare_paths_removed(old: Description, new: Description) -> Iterator[Finding]
     for path, item in old.root.child("paths").entries().items():
         if not path.startswith("x-") and path.strip() not in judged and template_shape(path) not in kept:
             yield rules.BARE_PATH_REMOVED.at(Location(path.lstrip("/"), item, "canonical"), old=path)
-
-
-def _compare_protobuf(name: str, old: Protobuf, new: Protobuf) -> Iterator[Finding]:
-    from restcompat.pacto import buf
-    from restcompat.pacto.protobuf import absent_imports, breaks_between
-
-    changed = changed_paths(old.files, new.files)
-    if not changed:
-        return
-    if not buf.is_installed():
-        reason = 'buf is not installed (pip install "restcompat[grpc]")'
-        yield from compare_unjudged(name, old.files, new.files, reason)
-    elif absent := absent_imports(old) or absent_imports(new):
-        yield from compare_unjudged(name, old.files, new.files, f"the import {quoted(absent[0])} is not in the bundle")
-    elif breaks := breaks_between(old, new):
-        for found in breaks:
-            # buf may reword a message, but the names and values that it quotes are the edit itself.
-            edit = re.findall('"([^"]*)"', found.message)
-            where = Location(f"interfaces/{name}/{found.rule}", found.origin)
-            yield rules.PROTOBUF_BROKEN.at(where, new=edit, problem=found.message.removesuffix("."))
-    else:
-        where = Location(f"interfaces/{name}", new.files.get(changed[0], new.files[MAIN]).root)
-        yield rules.PROTOBUF_CHANGED.at(where, name=quoted(name))
 
 
 def _files_of(api: Api) -> Files:

@@ -2,16 +2,20 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import Any
 
 from restcompat.core.finding import Finding
 from restcompat.core.location import Location
 from restcompat.core.values import describe_change, quoted, same_value
+from restcompat.json_schema import rules as schema_rules
+from restcompat.json_schema.lifecycle import judge_removal
 from restcompat.json_schema.uses import SchemaDocument, Use
 from restcompat.openapi.description import Description
 from restcompat.pacto import rules
 from restcompat.pacto.compare_manifests import compare_field
-from restcompat.pacto.configuration import settings_schema
+from restcompat.pacto.configuration import settings_in, settings_schema
 from restcompat.pacto.model import Service
+from restcompat.pacto.settings import undeclared_settings, without_read_only
 
 _FIELD = "configuration.schema"
 _SUBJECT = "configuration"
@@ -33,18 +37,37 @@ def compare_configuration(old: Service, new: Service) -> Iterator[Finding]:
 def _compare_schemas(old: Description, new: Description) -> list[Finding]:
     if same_value(old.value, new.value):
         return []
+    findings = _as_request(old, new, without_read_only(old.value), without_read_only(new.value))
+    if "readOnly" in str(new.value):
+        as_written = _as_request(old, new, old.value, new.value)
+        findings += [finding for finding in as_written if finding.declaration is schema_rules.PROPERTY_HIDDEN]
+    findings += _unreported_removals(old, new, findings)
+    if findings:
+        return findings
+    change = describe_change(old.value["components"]["schemas"], new.value["components"]["schemas"])
+    return [rules.CONFIGURATION_REWORDED.at(Location(_SUBJECT, settings_schema(new)), change=change)]
 
+
+def _as_request(old: Description, new: Description, old_value: Any, new_value: Any) -> list[Finding]:
+    """The values are compared, and the descriptions give their files and lines."""
     from restcompat.json_schema.comparison import compare_schemas
 
-    before, after = settings_schema(old), settings_schema(new)
-    use = Use(before.placed, after.placed, "request", _SUBJECT)
-    findings = compare_schemas(
-        SchemaDocument(old.value, old.origin_of), SchemaDocument(new.value, new.origin_of), [use]
-    )
-    if findings:
-        return [_below_configuration(finding) for finding in findings]
-    change = describe_change(old.value["components"]["schemas"], new.value["components"]["schemas"])
-    return [rules.CONFIGURATION_REWORDED.at(Location(_SUBJECT, after), change=change)]
+    use = Use(settings_in(old_value), settings_in(new_value), "request", _SUBJECT)
+    documents = SchemaDocument(old_value, old.origin_of), SchemaDocument(new_value, new.origin_of)
+    return [_below_configuration(finding) for finding in compare_schemas(*documents, [use])]
+
+
+def _unreported_removals(old: Description, new: Description, found: list[Finding]) -> list[Finding]:
+    """An object that comes to admit anything breaks no request, but it has lost its settings."""
+    rule = schema_rules.PROPERTY_REMOVED
+    reported = {finding.old for finding in found if finding.declaration is rule}
+    removals = []
+    for path, schema in undeclared_settings(settings_schema(old), settings_schema(new)):
+        if (name := path[-1]) not in reported:
+            impact, lifecycle = judge_removal(schema.resolved().mapping | schema.mapping)
+            where = Location("/".join([_SUBJECT, *path]), schema, "canonical", "request")
+            removals.append(rule.at(where, old=name, impact=impact, name=quoted(name), lifecycle=lifecycle))
+    return removals
 
 
 def _below_configuration(finding: Finding) -> Finding:

@@ -37,8 +37,8 @@ def compare_unjudged(interface: str, old: Files, new: Files, reason: str) -> Ite
 
 
 def _first_difference(old: Any, new: Any) -> tuple[Steps, str]:
-    if isinstance(old, list) and isinstance(new, list):
-        # These are mostly lines of text, where one insertion shifts all the rest.
+    if _is_text(old) and _is_text(new):
+        # One inserted line shifts all the rest, so counting further differences would mislead.
         pairs = enumerate(zip_longest(old, new, fillvalue=ABSENT))
         index, (before, after) = next((index, pair) for index, pair in pairs if not same_value(*pair))
         return (index,), _in_words(before, after)
@@ -46,6 +46,10 @@ def _first_difference(old: Any, new: Any) -> tuple[Steps, str]:
     place = f"{quoted('/'.join(map(str, steps)))}: " if steps else ""
     more = f" (with {counted(len(rest), 'more difference')})" if rest else ""
     return steps, place + _in_words(before, after) + more
+
+
+def _is_text(content: Any) -> bool:
+    return isinstance(content, list) and all(isinstance(line, str) for line in content)
 
 
 def _in_words(before: Any, after: Any) -> str:

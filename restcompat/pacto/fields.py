@@ -1,11 +1,8 @@
-"""Finding and naming the fields of a `pacto.yaml`."""
+"""Finding the fields of a `pacto.yaml`."""
 
 from typing import Any
 
-from restcompat.core.finding import Finding
-from restcompat.core.location import Location
-from restcompat.core.rule import Rule
-from restcompat.files.document import Document, Node, Steps
+from restcompat.files.document import Document, Node
 
 
 def field_at(node: Node, dotted: str) -> Node | None:
@@ -30,13 +27,3 @@ def document_at(node: Node) -> Document:
     """`node` as a document of its own, with the lines that it has in its file."""
     whole = node.document
     return Document(whole.file, node.value, lambda steps: whole.line_of((*node.steps, *steps)))
-
-
-def field_path(steps: Steps) -> str:
-    """A field as the format names it: `interfaces[0].port`."""
-    return "".join(f"[{step}]" if isinstance(step, int) else f".{step}" for step in steps).removeprefix(".")
-
-
-def fault(code: Rule, node: Node, *below: str, **words: Any) -> Finding:
-    """A validation finding at `node`, or at the key `below` it, which may be missing."""
-    return code.at(Location(field_path((*node.steps, *below)), node), **words)

@@ -35,16 +35,12 @@ class Pacto:
         return _has_top_key(operand, "pactoVersion", "pactoSnapshot")
 
     def discover(self, root: File, files: Sequence[File]) -> Mapping[str, Mapping[str, Any]]:
-        targets: dict[str, Mapping[str, Any]] = {}
-        for bundle in (file.parent for file in files if file.name == CONTRACT_NAME):
-            path = bundle.relative_to(root)
-            name = "service" if bundle == root else re.sub(r"[^A-Za-z0-9_]+", "-", path).strip("-")
-            # Beside the bundle, because packing it takes every file inside.
-            targets[name] = {"pacto": path, "canonical": "api" if bundle == root else f"{path}-api"}
-        return targets
+        return dict(_target_entry(root, file.parent) for file in files if file.name == CONTRACT_NAME)
 
     def target_for(self, root: File, argument: str) -> Mapping[str, Mapping[str, Any]]:
         named = root / argument
+        if named.is_file() and is_packed(named):
+            return dict([_target_entry(root, named)])
         return self.discover(root, [file for file in (named, named / CONTRACT_NAME) if file.is_file()])
 
     def load(self, operand: File) -> Contract:
@@ -76,6 +72,15 @@ class Pacto:
         from restcompat.pacto.comparison import compare
 
         return compare(old.service, new.service)
+
+
+def _target_entry(root: File, bundle: File) -> tuple[str, Mapping[str, Any]]:
+    if bundle == root:
+        return "service", {"pacto": ".", "canonical": "api"}
+    path = bundle.relative_to(root)
+    stem = re.sub(r"(?i)\.(tar\.gz|tgz|tar)$", "", path)
+    # Beside the bundle, because packing it takes every file inside.
+    return re.sub(r"[^A-Za-z0-9_]+", "-", stem).strip("-"), {"pacto": path, "canonical": f"{stem}-api"}
 
 
 def _bundle_contract(source: File) -> Contract:

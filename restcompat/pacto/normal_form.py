@@ -5,13 +5,13 @@ from typing import Any
 
 from restcompat.files.document import Node
 from restcompat.files.relative_paths import portable_path
-from restcompat.pacto.references import SCHEME
+from restcompat.pacto.references import normal_reference
 from restcompat.pacto.validation.structure import Schema, contract_schema
 
 _SPELLINGS: dict[str, Callable[[str], str]] = {
     "contract": portable_path,
     "schema": portable_path,
-    "ref": lambda text: text.strip().removeprefix(SCHEME),
+    "ref": normal_reference,
     "compatibility": lambda text: " ".join(text.split()),
 }
 

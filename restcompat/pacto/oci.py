@@ -73,6 +73,8 @@ def _download(registry: "Registry", pinned: str) -> bytes:
 
 
 def _only_layer(manifest: Node) -> Node:
+    if manifest.get("manifests"):
+        raise RestcompatError("is not a Pacto bundle: it is an index of manifests, as a container image often is")
     listed = manifest.get("layers")
     layers = listed.items() if listed else []
     if len(layers) != 1:

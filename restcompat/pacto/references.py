@@ -23,6 +23,12 @@ class Reference(NamedTuple):
         return self.name + (self.tag and f":{self.tag}") + (self.digest and f"@{self.digest}")
 
 
+def normal_reference(text: str) -> str:
+    """Without the scheme, and with the host in lower case, since neither changes what it names."""
+    host, slash, path = text.strip().removeprefix(SCHEME).partition("/")
+    return host.lower() + slash + path
+
+
 def parse_reference(text: str) -> Reference:
     """As in Pacto, characters and the length of a digest go unchecked."""
     name, _, digest = text.strip().removeprefix(SCHEME).partition("@")

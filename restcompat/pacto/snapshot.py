@@ -15,7 +15,7 @@ from restcompat.pacto.fields import document_at
 from restcompat.pacto.model import MAIN, Api, Files, Protobuf, Service, Unjudged
 from restcompat.pacto.normal_form import normal_form
 from restcompat.pacto.validation.consistency import cross_field_faults
-from restcompat.pacto.validation.layers import errors_among, invalid_contract
+from restcompat.pacto.validation.faults import errors_among, invalid_contract
 from restcompat.pacto.validation.structure import structural_faults
 
 _FORMAT = 1

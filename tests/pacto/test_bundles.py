@@ -1,4 +1,6 @@
+import bz2
 import gzip
+import lzma
 import os
 import random
 import tarfile
@@ -12,7 +14,7 @@ from restcompat.files.memory import in_memory
 from restcompat.pacto.language import LANGUAGE
 from restcompat.pacto.snapshot import render_snapshot
 from tests.pacto.helpers import OPENAPI, bundle, packed, snapshot
-from tests.support import write_tree
+from tests.support import fuzz_rounds, write_tree
 
 
 def member(name, kind, target=""):
@@ -100,7 +102,7 @@ def test_fuzz_a_damaged_archive_is_read_or_refused(mode):
     pick = random.Random(9)
     whole = packed(bundle(), mode=mode)
     refused = 0
-    for _ in range(200 * int(os.environ.get("FUZZ_SCALE", 1))):
+    for _ in range(fuzz_rounds(200)):
         place = pick.randrange(min(len(whole), 4096))
         damaged = whole[:place] + pick.choice([b"", pick.randbytes(1) + whole[place + 1 :]])
         try:
@@ -140,3 +142,12 @@ def test_a_link_out_of_the_bundle_is_refused(tmp_path, name):
     (folder / name).symlink_to((folder / name).rename(tmp_path / "outside.yaml"))
     with pytest.raises(RestcompatError, match="outside the bundle"):
         LANGUAGE.load(on_disk(folder))
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "packer"),
+    [("a.zip", b"PK\x03\x04", "zip"), ("a.tar.bz2", bz2.compress(b""), "bzip2"), ("a.tgz", lzma.compress(b""), "xz")],
+)
+def test_another_kind_of_archive_is_named(name, content, packer):
+    with pytest.raises(RestcompatError, match=f"is packed with {packer}; unpack it"):
+        LANGUAGE.load(in_memory(name, content))

@@ -8,7 +8,7 @@ from restcompat.core.errors import RestcompatError
 from restcompat.files.memory import in_memory
 from restcompat.pacto.language import LANGUAGE
 from tests.pacto.helpers import GONE, bundle, packed, snapshot
-from tests.support import REPOSITORY, restcompat, write_tree
+from tests.support import REPOSITORY, git, restcompat, write_tree
 
 SAMPLE = REPOSITORY / "sample-api" / "service"
 
@@ -51,20 +51,18 @@ def test_a_target_from_init_to_an_accepted_break(tmp_path):
     def status(*arguments):
         return restcompat(*arguments, cwd=tmp_path).returncode
 
-    def git(*arguments):
-        subprocess.run(["git", *arguments], cwd=tmp_path, check=True, capture_output=True)
-
     write_tree(tmp_path / "till", bundle())
-    git("init", "-b", "main")
+    git(tmp_path, "init", "-b", "main")
     assert status("init") == 0
     stored = tmp_path / "till-api" / "till.pacto.json"
     assert stored.read_bytes() == snapshot({})
-    git("add", ".")
-    git("commit", "-m", "First")
+    git(tmp_path, "add", ".")
+    git(tmp_path, "commit", "-m", "First")
 
     write_tree(tmp_path / "till", bundle({"scaling.min": 9}))
     assert status("build", "--level", "ignore") == 2
     assert stored.read_bytes() == snapshot({})
+    assert (status("pacto", "validate", "till"), status("pacto", "validate", "main:till")) == (1, 0)
 
     write_tree(tmp_path / "till", bundle({"interfaces.0.port": 1}))
     assert status("check") == status("diff", "main:till", "till") == 1
@@ -102,3 +100,14 @@ def test_a_damaged_snapshot_is_an_error(damage):
     text = json.dumps(json.loads(snapshot({})) | damage, indent=2)
     with pytest.raises(RestcompatError, match=r"^a\.pacto\.json(:\d+)?: "):
         LANGUAGE.load(in_memory("a.pacto.json", text.encode()))
+
+
+def test_init_takes_a_packed_bundle(tmp_path):
+    write_tree(tmp_path, {"till.tar.gz": packed(bundle())})
+    assert restcompat("init", "till.tar.gz", cwd=tmp_path).returncode == 0
+    assert (tmp_path / "till-api" / "till.pacto.json").read_bytes() == snapshot({})
+
+
+def test_a_bundle_one_folder_down_is_pointed_out(tmp_path):
+    write_tree(tmp_path / "till", bundle())
+    assert 'did you mean the folder "till"?' in restcompat("pacto", "validate", cwd=tmp_path).stderr

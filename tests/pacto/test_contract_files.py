@@ -113,6 +113,59 @@ def test_configuration(old, new, expected):
     assert impacts(settings(**old), settings(**new)) == expected
 
 
+def schema(value):
+    return {"configuration/schema.json": json.dumps(value)}
+
+
+def holding(**properties):
+    return {"type": "object", "properties": properties}
+
+
+TREE = {"$ref": "#/$defs/tree"}
+DEFINITIONS = {"$defs": {"tree": holding(next=TREE)}}
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "subject", "impact"),
+    [
+        (holding(A=TEXT), {}, "A", B),
+        (holding(A=TEXT), True, "A", B),
+        (holding(A={"deprecated": True}), {}, "A", P),
+        (holding(db=holding(host=TEXT)), holding(db={"description": "Any."}), "db/host", B),
+        (holding(db={"type": "array", "items": holding(host=TEXT)}), holding(db={"type": "array"}), "db/[]/host", B),
+        ({"if": {"required": ["B"]}, "then": holding(A=TEXT)}, {}, "A", B),
+        (holding(A=TEXT | {"readOnly": True}), holding(), "A", B),
+        (holding(a=TREE, b=TREE) | DEFINITIONS, holding(a=TREE, b={}) | DEFINITIONS, "b/next", B),
+        (holding(readOnly=True), holding(), "readOnly", B),
+    ],
+)
+def test_a_removed_setting_is_found_even_where_its_value_is_still_admitted(old, new, subject, impact):
+    found = findings(schema(old), schema(new))
+    serious = [(finding.rule, finding.subject, finding.impact) for finding in found if finding.impact is not N]
+    assert serious == [("schema.property-removed", f"configuration/{subject}", impact)]
+    assert {finding.source.file for finding in found} == {"configuration/schema.json"}
+
+
+FIXED = TEXT | {"readOnly": True}
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "expected"),
+    [
+        pytest.param(holding(), holding(A=FIXED) | {"required": ["A"]}, [B], id="required and read-only"),
+        pytest.param(holding(A=FIXED), holding(A=FIXED | NUMBER), [B], id="read-only, with another type"),
+        pytest.param(holding(A=TEXT), holding(A=FIXED), [B], id="became read-only"),
+        pytest.param(holding(db=holding(host=TEXT)), holding(db=TEXT), [B], id="no longer an object"),
+        pytest.param(holding(A=TEXT), {"allOf": [holding(A=TEXT)]}, [N], id="moved into allOf"),
+        pytest.param(
+            holding(A={"const": {"readOnly": True}}), holding(A={"enum": [{"readOnly": True}, {}]}), [N], id="as data"
+        ),
+    ],
+)
+def test_settings_near_those_removals(old, new, expected):
+    assert impacts(schema(old), schema(new)) == expected
+
+
 def test_a_setting_in_another_file_is_followed():
     split = settings(properties={"db": {"$ref": "db.yaml"}})
     old = split | {"configuration/db.yaml": "properties:\n  host: {type: string}\n"}
@@ -169,3 +222,12 @@ def test_text_that_becomes_a_mapping_is_risky():
     assert (
         impacts(events("a: 1\n---\nb: 2"), events("a: 1")) == impacts(events("a: 1"), events("a: 1\n---\nb: 2")) == [P]
     )
+
+
+def test_every_document_of_a_yaml_file_counts():
+    text = "%YAML 1.2\n---\na: 1\n---\nb: {$ref: sale.avsc}\nc: 1\n"
+    old = events(text, sale='{"type": "int"}')
+    assert [subject for _, subject, _ in changes(old, events(text, sale="{}"))] == ["interfaces/sales/sale.avsc"]
+    assert findings(old, old | events(text + "# A comment.\n")) == []
+    (finding,) = findings(old, old | events(text.replace("c: 1", "c: 2")))
+    assert (finding.source.line, finding.message.endswith("1 became 2")) == (6, True)

@@ -255,12 +255,13 @@ def test_plain_http_is_for_loopback_only(monkeypatch):
     [
         (500, b"", "HTTP 500"),
         (200, b"<html>", "its manifest"),
+        (200, b'{"manifests": [{}]}', "an index of manifests"),
         (200, b'{"layers": [7]}', "must be a mapping"),
         (200, bytes(5 << 20), "more than the limit"),
         (200, manifest_of(b"").replace(b'"size": 0', b'"size": 999999999'), "more than the limit"),
         (200, manifest_of(b"").replace(b"sha256:", b"../"), "not a sha256"),
     ],
-    ids=range(6),
+    ids=range(7),
 )
 def test_a_bad_answer_is_an_error_at_once(status, body, cause):
     with (

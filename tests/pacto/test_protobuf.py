@@ -1,8 +1,12 @@
+import random
+
 import pytest
 
 from restcompat.core.levels import Impact
 from restcompat.pacto import buf
+from restcompat.pacto.proto_source import imports_in, without_custom_options
 from tests.pacto.helpers import changes, faults, findings
+from tests.support import fuzz_rounds, mutated
 
 needs_buf = pytest.mark.skipif(not buf.is_installed(), reason="buf is absent")
 
@@ -79,14 +83,6 @@ def test_without_buf_a_change_is_risky(monkeypatch):
 
 
 @needs_buf
-def test_with_an_import_from_elsewhere_a_change_is_risky():
-    old = SERVICE.replace("// import", "import")
-    (finding,) = findings(grpc(old), grpc(old.replace("string id", "int32 id")))
-    assert (finding.rule, finding.impact) == ("pacto.contract-content-changed", Impact.RISKY)
-    assert "not/real.proto" in finding.message
-
-
-@needs_buf
 def test_a_file_that_does_not_compile_is_invalid():
     (fault,) = faults(grpc(money=MONEY.replace("int64", "Nonsense")))
     assert (fault.rule, fault.source[1:]) == ("INVALID_CONTRACT_FILE", ("shared/money.proto", 4))
@@ -95,3 +91,52 @@ def test_a_file_that_does_not_compile_is_invalid():
 def test_an_import_may_not_climb():
     (fault,) = faults(grpc(SERVICE.replace("shared/money", "../../money")))
     assert (fault.rule, fault.source[1:]) == ("INVALID_CONTRACT_FILE", ("interfaces/till.proto", 5))
+
+
+ANNOTATED = """\
+syntax = "proto3";
+package till.v1;
+import "google/api/annotations.proto";
+option (docs.info) = { title: "a; }" tags: ["b", "c"] };
+message Sale {
+  string id = 1 [(rules).string = {min: 1, in: ["]"]},
+                 json_name = "ID", (secret) = true];
+  map<string, int32> counts = 2 [(rules).map.max = 9];
+}
+service Till {
+  rpc Record(Sale) returns (Sale) { option (google.api.http) = { post: "/v1/{id=*}" }; }
+  rpc Cancel(Sale) returns (Sale);
+}
+"""
+
+
+@needs_buf
+@pytest.mark.parametrize(
+    ("old", "new", "buf_rule", "line"),
+    [
+        ("rpc Cancel", "// rpc Cancel", "RPC_NO_DELETE", 10),
+        ("string id", "int32 id", "FIELD_SAME_TYPE", 6),
+        ('"ID"', '"Id"', "FIELD_SAME_JSON_NAME", 7),
+    ],
+)
+def test_a_break_is_found_despite_options_from_elsewhere(old, new, buf_rule, line):
+    (finding,) = findings(grpc(ANNOTATED), grpc(ANNOTATED.replace(old, new)))
+    assert (finding.subject, finding.impact) == (f"interfaces/rpc/{buf_rule}", Impact.INCOMPATIBLE)
+    assert finding.source.line == line
+
+
+@needs_buf
+@pytest.mark.parametrize(("old", "new"), [("/v1/", "/v2/"), ("string id", "google.type.Date id")])
+def test_what_rests_on_an_import_from_elsewhere_is_risky(old, new):
+    (finding,) = findings(grpc(ANNOTATED), grpc(ANNOTATED.replace(old, new)))
+    assert (finding.rule, finding.impact) == ("pacto.contract-content-changed", Impact.RISKY)
+    assert "google/api/annotations.proto" in finding.message
+
+
+def test_fuzz_any_source_keeps_its_lines():
+    pick = random.Random(10)
+    for _ in range(fuzz_rounds(300)):
+        lines = mutated(ANNOTATED, pick).split("\n")
+        imports = dict(imports_in(lines))
+        assert all("import" in lines[line - 1] for line in imports.values())
+        assert len(without_custom_options(lines, imports)) == len(lines)

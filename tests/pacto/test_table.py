@@ -130,6 +130,8 @@ def test_a_first_and_a_last_contract():
         {"interfaces.0.port": 8080.0},
         {"interfaces.0.contract": "./interfaces/openapi.yaml"},
         {"service.image.private": False},
+        {"service.image.ref": "Example.COM/till:1.2.0"},
+        {"dependencies.0.ref": CONTRACT["dependencies"][0]["ref"].replace("example", "EXAMPLE")},
         {"dependencies.0.ref": "oci://" + CONTRACT["dependencies"][0]["ref"]},
         {"interfaces/events.yaml": "# A comment.\n" + EVENTS},
         {"./README.md": "Not named by the contract."},

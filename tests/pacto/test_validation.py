@@ -165,3 +165,24 @@ def test_yaml_traps_name_their_cause_and_line(clean, typed, cause):
 def test_a_fault_in_a_named_file_points_into_that_file():
     (fault,) = faults({"configuration/schema.json": '{\n  "type": "object",\n  "type": "array"\n}'})
     assert fault.source[1:] == ("configuration/schema.json", 3)
+
+
+@pytest.mark.parametrize(
+    ("edits", "cause"),
+    [
+        ({"./pacto.yaml": OPENAPI}, "is not a Pacto contract"),
+        ({"service.name": "Till"}, "must be lower-case letters, digits and inner hyphens"),
+        ({"scaling.replicas": 2}, "later Pacto releases"),
+        ({"interfaces.0.contract": "https://example.com/api.yaml"}, "nothing is fetched"),
+        ({"interfaces/openapi.yaml": OPENAPI + "---\nmore: 1\n"}, "second YAML document"),
+        ({"interfaces.0.contract": "api", "./api": OPENAPI + "tags: ["}, "is not valid YAML"),
+    ],
+)
+def test_a_common_mistake_gets_one_message_with_its_cause(edits, cause):
+    (fault,) = faults(edits)
+    assert cause in fault.message
+
+
+def test_a_fault_in_a_later_yaml_document_has_its_line():
+    (fault,) = faults({"interfaces/events.yaml": "a: 1\n---\nb: 1\nb: 2\n"})
+    assert fault.source[1:] == ("interfaces/events.yaml", 4)

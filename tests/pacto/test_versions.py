@@ -1,4 +1,3 @@
-import os
 import random
 
 import pytest
@@ -8,8 +7,9 @@ from restcompat.core.levels import Impact
 from restcompat.pacto.references import parse_reference
 from restcompat.pacto.validation.constraints import range_problem
 from tests.pacto.helpers import all_findings
+from tests.support import fuzz_rounds
 
-ROUNDS = 2000 * int(os.environ.get("FUZZ_SCALE", 1))
+ROUNDS = fuzz_rounds(2000)
 OPERATORS = ["", "=", "!=", ">", ">=", "=>", "<", "<=", "=<", "~", "~>", "^"]
 VERSIONS = ["1", "1.2", "1.2.3", "v1.2.3", "1.x", "1.2.X", "*", "1.*.*", "1.2.3-rc.1", "1.2.3-0+build.5"]
 

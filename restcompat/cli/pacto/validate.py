@@ -11,7 +11,7 @@ from restcompat.cli.reporting import run_and_report
 def command(
     source: Annotated[
         str,
-        typer.Argument(metavar="[PATH]", help="A bundle's folder, its pacto.yaml, a .tar.gz, or an oci:// reference."),
+        typer.Argument(metavar="[PATH]", help="A bundle's folder, pacto.yaml, .tar.gz, REF:path or oci:// reference."),
     ] = ".",
     fail_on: FailOnOption = FailOn.INCOMPATIBLE,
     formats: FormatsOption = None,
@@ -27,9 +27,10 @@ def command(
       restcompat pacto validate oci://example.com/shop/orders:1.4.0 --format json
     """
     from restcompat.pacto.validation.report import as_json, validate_source
+    from restcompat.workflow.operands import open_operand
 
     run_and_report(
-        lambda: validate_source(source, fail_on_risky=fail_on is FailOn.RISKY),
+        lambda: validate_source(source, open_operand(source), fail_on_risky=fail_on is FailOn.RISKY),
         formats,
         outputs,
         own_renderers={Format.JSON: as_json},

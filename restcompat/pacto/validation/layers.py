@@ -1,13 +1,12 @@
 """The three layers of validation, which also read the bundle. A layer with an error is the last to run."""
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple, TypeVar
 
 from restcompat.core.errors import RestcompatError
 from restcompat.core.finding import Finding
-from restcompat.core.levels import Impact
 from restcompat.core.location import Location, Position
 from restcompat.core.rule import Rule
 from restcompat.core.values import quoted
@@ -18,16 +17,15 @@ from restcompat.files.yaml_reader import read_yaml
 from restcompat.pacto.apis import read_api
 from restcompat.pacto.bundle import file_in
 from restcompat.pacto.configuration import read_configuration
-from restcompat.pacto.fields import fault, field_at, field_path, items_of
+from restcompat.pacto.fields import field_at, items_of
 from restcompat.pacto.model import Service
 from restcompat.pacto.normal_form import normal_form
 from restcompat.pacto.validation import rules
 from restcompat.pacto.validation.consistency import cross_field_faults, semantic_faults
+from restcompat.pacto.validation.faults import errors_among, fault, field_path, invalid_contract
 from restcompat.pacto.validation.structure import structural_faults
 
 Read = TypeVar("Read")
-
-_MOST_ERRORS_SHOWN = 10
 
 
 class Validation(NamedTuple):
@@ -56,23 +54,6 @@ def valid_service(contract_file: File) -> Service:
     if service is None:
         raise invalid_contract(faults)
     return service
-
-
-def errors_among(faults: Iterable[Finding]) -> list[Finding]:
-    return [finding for finding in faults if finding.impact is Impact.INCOMPATIBLE]
-
-
-def invalid_contract(faults: Iterable[Finding]) -> RestcompatError:
-    first, *rest = [as_error(finding, f" ({finding.rule})") for finding in errors_among(faults)]
-    lines = [first.message, *map(str, rest[: _MOST_ERRORS_SHOWN - 1])]
-    if len(rest) >= _MOST_ERRORS_SHOWN:
-        lines.append("`restcompat pacto validate` lists the rest")
-    return RestcompatError("\n".join(lines), file=first.file, line=first.line)
-
-
-def as_error(finding: Finding, tail: str = "") -> RestcompatError:
-    assert finding.source is not None
-    return RestcompatError(finding.message + tail, file=finding.source.file, line=finding.source.line)
 
 
 def _read_service(contract: Node, faults: list[Finding]) -> Service:

@@ -7,18 +7,17 @@ from restcompat.core.errors import RestcompatError
 from restcompat.core.finding import Finding
 from restcompat.core.levels import Impact
 from restcompat.core.report import Report, TargetResult
-from restcompat.files.disk import on_disk
 from restcompat.files.tree import File
 from restcompat.pacto.bundle import contract_file_of
-from restcompat.pacto.references import SCHEME
 from restcompat.pacto.validation import rules
-from restcompat.pacto.validation.layers import as_error, errors_among, validate
+from restcompat.pacto.validation.faults import as_error, errors_among
+from restcompat.pacto.validation.layers import validate
 
 
-def validate_source(source: str, *, fail_on_risky: bool) -> Report:
-    contract_file = contract_file_of(_open(source))
+def validate_source(name: str, source: File, *, fail_on_risky: bool) -> Report:
+    contract_file = contract_file_of(source)
     faults = with_deep_stack(lambda: validate(contract_file)).faults
-    target = TargetResult(source, "pacto", f"Pacto contract {contract_file}", tuple(sorted(faults, key=_place)))
+    target = TargetResult(name, "pacto", f"Pacto contract {contract_file}", tuple(sorted(faults, key=_place)))
     return Report(targets=(target,), compares_versions=False, fail_on_risky=fail_on_risky)
 
 
@@ -31,15 +30,6 @@ def as_json(report: Report) -> str:
         "warnings": [_fault_entry(finding) for finding in report.findings if finding.impact is Impact.RISKY],
     }
     return json.dumps(summary, indent=2) + "\n"
-
-
-def _open(source: str) -> File:
-    if not source.startswith(SCHEME):
-        return on_disk(source)
-
-    from restcompat.pacto.oci import pull
-
-    return pull(source)
 
 
 def _place(finding: Finding) -> tuple[str, int]:

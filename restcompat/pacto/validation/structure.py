@@ -16,8 +16,9 @@ from restcompat.core.finding import Finding
 from restcompat.core.values import quoted
 from restcompat.files.document import Document, Node
 from restcompat.files.text import read_text
-from restcompat.pacto.fields import fault, field_at, field_path, items_of
+from restcompat.pacto.fields import field_at, items_of
 from restcompat.pacto.validation import rules
+from restcompat.pacto.validation.faults import fault, field_path
 
 Schema = dict[str, Any]
 
@@ -28,6 +29,7 @@ _TYPES: dict[str, tuple[type, str]] = {
     "integer": (int, "a whole number"),
     "boolean": (bool, "true or false"),
 }
+_UNQUOTED: dict[type, str] = {int: "[0-9]+", bool: "true|false"}
 
 
 @cache
@@ -39,6 +41,9 @@ def contract_schema() -> Schema:
 
 def structural_faults(contract: Node) -> list[Finding]:
     """One fault for each field. A fault that has a code of its own gets that code."""
+    if isinstance(contract.value, dict) and contract.value.keys().isdisjoint(contract_schema()["properties"]):
+        problem = 'is not a Pacto contract: it has no "pactoVersion" or "service"; name a bundle or its pacto.yaml'
+        return [fault(rules.SCHEMA_VIOLATION, contract, problem=problem)]
     named = list(_named_faults(contract))
     explained = {finding.subject for finding in named}
     return [finding for finding in _violations(contract, contract_schema()) if finding.subject not in explained] + named
@@ -61,6 +66,9 @@ def _key_violations(node: Node, schema: Schema) -> Iterator[Finding]:
     for key, child in node.entries().items():
         if key in schema["properties"]:
             yield from _violations(child, schema["properties"][key])
+        elif child.steps == ("scaling", "replicas"):
+            problem = '"replicas" belongs to later Pacto releases; give "min" and "max" the same number'
+            yield fault(rules.SCHEMA_VIOLATION, child, problem=problem)
         else:
             yield fault(rules.SCHEMA_VIOLATION, child, problem=unknown("key", key, schema["properties"]))
 
@@ -76,8 +84,8 @@ def _wrong_type(node: Node, type_name: str) -> str | None:
             f"{_name(node)} must be a string, but without quotes YAML reads {written} as the "
             f'{"boolean" if found is bool else "number"} {quoted(node.value)}; write "{written}"'
         )
-    needless_quotes = found is str and re.fullmatch("[0-9]+" if wanted is int else "true|false", node.value)
-    return node.mismatch(in_words, "; remove the quotes" if needless_quotes and wanted in (int, bool) else "").message
+    needless_quotes = found is str and wanted in _UNQUOTED and re.fullmatch(_UNQUOTED[wanted], node.value)
+    return node.mismatch(in_words, "; remove the quotes" if needless_quotes else "").message
 
 
 def _as_written(node: Node) -> str:
@@ -97,7 +105,7 @@ def _wrong_value(node: Node, schema: Schema) -> str | None:
     if "enum" in schema and value not in schema["enum"]:
         return unknown(str(node.steps[-1]), value, schema["enum"])
     if "pattern" in schema and not re.fullmatch(schema["pattern"], value):
-        return f"{_name(node)} is {quoted(value)}, but must match {schema['pattern']}"
+        return f"{_name(node)} is {quoted(value)}, but must be {schema['description'].lower().removesuffix('.')}"
     if ("minLength" in schema or "minItems" in schema) and not value:
         return f"{_name(node)} must not be empty"
     if "minimum" in schema and value < schema["minimum"]:
