@@ -58,7 +58,9 @@ def compare_wire_fields(
     old_family, new_family = list(old_models.family(old)), list(new_models.family(new))
     lasting = {member.header.name for member, _ in old_family} & {member.header.name for member, _ in new_family}
     name = new.header.name
-    fields = pair_by_name(_wire_fields(old_family, lasting, name), _wire_fields(new_family, lasting, name))
+    own_before = {field.name: field for field in old.fields}
+    untouched = {field.name for field in new.fields if own_before.get(field.name) == field}
+    fields = pair_by_name(*(_wire_fields(family, lasting, name, untouched) for family in (old_family, new_family)))
     for gone in fields.removed:
         where, presence = gone.where(new_models, removed=True), _presence(gone.field)
         yield rules.FIELD_REMOVED.at(
@@ -76,14 +78,17 @@ def compare_wire_fields(
             yield from _compare_fields(before.field, after.field, after.holder, after.where(new_models), compare_types)
 
 
-def _wire_fields(family: list[tuple[Record, Record]], lasting: set[str], head: str) -> Iterator[WireField]:
+def _wire_fields(
+    family: list[tuple[Record, Record]], lasting: set[str], head: str, skipped: set[str]
+) -> Iterator[WireField]:
     holders: dict[str, str] = {}
     for member, includer in family:
         owner = member.header.name
         holder = head if member is includer else owner if owner in lasting else holders[includer.header.name]
         holders[owner] = holder
         for place, field in enumerate(member.fields):
-            yield WireField(field.name, field, owner, place, holder)
+            if field.name not in skipped:
+                yield WireField(field.name, field, owner, place, holder)
 
 
 def _compare_fields(

@@ -98,7 +98,8 @@ class JsonReader:
         return self.type(raw[key] if key in raw else node_at(trail).require(key), (trail, key), scope)
 
     def _union(self, raw: list[Any], trail: Trail, scope: Scope) -> Union:
-        union = Union(tuple(self._member(member, (trail, index), scope) for index, member in enumerate(raw)))
+        # A generator would recurse through C, which from Python 3.12 has too low a limit for long chains.
+        union = Union(tuple([self._member(member, (trail, index), scope) for index, member in enumerate(raw)]))
         self.unions.append((union, trail))
         return union
 

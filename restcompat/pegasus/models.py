@@ -35,8 +35,9 @@ class Models:
         return chain
 
     def underlying(self, type_: Type) -> Type:
-        chain = self.links(type_)
-        return chain[-1].ref if chain else type_
+        while isinstance(type_, str) and isinstance(model := self.by_name.get(type_), Typeref):
+            type_ = model.ref
+        return type_
 
     def model_behind(self, type_: Type) -> Model | None:
         end = self.underlying(type_)
@@ -59,7 +60,8 @@ class Models:
             if member.header.name not in seen:
                 seen.add(member.header.name)
                 yield member, includer
-                pending += [(included, member) for included in reversed(self.included(member))]
+                if member.includes:
+                    pending += [(included, member) for included in reversed(self.included(member))]
 
     def all_fields(self, record: Record) -> dict[str, Field]:
         return {field.name: field for member, _ in self.family(record) for field in member.fields}

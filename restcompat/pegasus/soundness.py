@@ -16,7 +16,8 @@ def check_models(models: Models, fresh: list[Model], unions: Iterable[tuple[Unio
         if not cleared.issuperset(_made_of(model)):
             _refuse_loops(models, model.header.name, {}, cleared)
     records = [model for model in fresh if isinstance(model, Record)]
-    _check_includes(models, [record for record in records if record.includes])
+    if includers := [record for record in records if record.includes]:
+        _check_includes(models, includers)
     for union, trail in unions:
         _check_union(models, union, trail)
     for record in records:

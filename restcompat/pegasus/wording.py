@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import Any
 
-from restcompat.core.values import describe_change, quoted
+from restcompat.core.values import describe_change, listed, quoted
 
 _LEAD = 20
 _SHORT = 70
@@ -24,9 +24,8 @@ def change_between(old: Any, new: Any) -> str:
     return describe_change(old, new)
 
 
-def listing(names: Iterable[object], most: int = 8) -> str:
-    shown = list(map(str, names))
-    return f"[{', '.join(shown if len(shown) <= most else [*shown[:most], '…'])}]"
+def listing(names: Iterable[object]) -> str:
+    return f"[{listed(list(map(str, names)), 8)}]"
 
 
 def displaced(old: list[Any], new: list[Any]) -> tuple[list[Any], list[Any]]:

@@ -18,6 +18,7 @@ from restcompat.restli.sameness import unchanged
 from restcompat.restli.snapshot import Snapshot, read_idl
 
 Resource: TypeAlias = Generated | Stored
+_ENCODER = json.JSONEncoder(sort_keys=True)
 _KINDS = {SNAPSHOT: "snapshot", IDL: "IDL"}
 
 
@@ -26,7 +27,7 @@ def compare_apis(old: Api, new: Api) -> list[Finding]:
     merged: dict[tuple[str, str, str], tuple[Finding, set[str]]] = {}
     for before, after in tracked("comparing", _pairs(old, new)):
         for finding in comparison.findings(before, after):
-            edit = finding.rule, finding.subject, json.dumps([finding.old, finding.new], sort_keys=True)
+            edit = finding.rule, finding.subject, _ENCODER.encode([finding.old, finding.new])
             merged.setdefault(edit, (finding, set()))[1].update(finding.used_by)
     return [
         replace(finding, used_by=tuple(sorted(users))) if len(users) > 1 else finding

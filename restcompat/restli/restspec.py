@@ -14,7 +14,7 @@ from restcompat.pegasus.types import PRIMITIVES, Container, Type, names_in
 from restcompat.restli.shapes import ANNOTATIONS, ENTITY_TYPES, KINDS, REQUIRED, SHAPES, TYPE, ListOf, Many, One
 
 # Nearly every type that is given as JSON is one of these two, as Rest.li prints them.
-_PLAIN_CONTAINER = r'\{ "type" : (?:("array", "items")|"map", "values") : "([\w.]+)" \}'
+_PLAIN_CONTAINER = re.compile(r'\{ "type" : (?:("array", "items")|"map", "values") : "([\w.]+)" \}')
 _EXPECTED = {str: Node.text, int: Node.integer, bool: Node.flag}
 
 
@@ -51,10 +51,9 @@ def _check(part: Any, shape: str, trail: Trail, restspec: Restspec, outer: str) 
         if key not in part:
             raise node_at(trail).error(f'this {shape} needs the key "{key}"')
     keys = SHAPES[shape]
-    inner = "entity action" if shape == "action" and outer == "entity" else shape
     for key, value in part.items():
         holds = keys.get(key)
-        if holds is type(value) or holds is None:
+        if holds is type(value):
             continue
         if holds is TYPE:
             if type(value) is str and (value in PRIMITIVES or value in restspec.listed):
@@ -62,10 +61,11 @@ def _check(part: Any, shape: str, trail: Trail, restspec: Restspec, outer: str) 
             unlisted = shape == "alternative key" or (key == "errorDetailType" and outer == "entity action")
             _note_models(part, key, (trail, key), restspec.unlisted if unlisted else restspec.listed)
         elif isinstance(holds, Many):
-            _check_list(value, holds, (trail, key), restspec, inner)
+            is_entity_action = shape == "action" and outer == "entity"
+            _check_list(value, holds, (trail, key), restspec, "entity action" if is_entity_action else shape)
         elif isinstance(holds, One):
-            _check(value, holds.shape, (trail, key), restspec, inner)
-        else:
+            _check(value, holds.shape, (trail, key), restspec, shape)
+        elif holds:
             _check_plain(value, holds, (trail, key))
     if shape == "resource":
         _check_resource(part, trail)
@@ -102,7 +102,7 @@ def _check_resource(resource: dict[str, Any], trail: Trail) -> None:
 
 def _note_models(part: dict[str, Any], key: str, trail: Trail, found: dict[str, Trail]) -> None:
     text = part[key] if isinstance(part[key], str) else node_at(trail).text()
-    if text in PRIMITIVES or ("items" in part and text in ("array", "map")):
+    if "items" in part and text in ("array", "map"):
         return
     try:
         names = names_in(_parsed(text))
@@ -116,7 +116,7 @@ def _note_models(part: dict[str, Any], key: str, trail: Trail, found: dict[str, 
 def _parsed(text: str) -> Type:
     if not text.lstrip().startswith(("{", "[", '"')):
         return text
-    if plain := re.fullmatch(_PLAIN_CONTAINER, text):
+    if plain := _PLAIN_CONTAINER.fullmatch(text):
         return Container("array" if plain[1] else "map", plain[2], {})
     reader = JsonReader()
     root = parse_json(text, in_memory("type", b"")).root

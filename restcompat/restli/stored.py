@@ -3,10 +3,11 @@
 import re
 from collections.abc import Iterable
 
-from restcompat.core.errors import RestcompatError
-from restcompat.files.text import read_text
 from restcompat.files.tree import File
 from restcompat.restli.contract import FOLDERS, IDL, SNAPSHOT, Api, Stored, split_name
+
+_OPENAPI = rb'"(openapi|swagger)"\s*:\s*"?\d'
+_RESOURCE_KIND = rb'"(collection|association|actionsSet|simple)"\s*:\s*\{'
 
 
 def canonical_files(folder: File) -> list[File]:
@@ -27,13 +28,13 @@ def looks_like_restli(operand: File) -> bool:
         return next(operand.walk(*FOLDERS), None) is not None
     if operand.has_suffix(*FOLDERS):
         return True
-    try:
-        text = read_text(operand)
-    except RestcompatError:
+    # Bytes, since decoding a large file of another language takes long. Without its zeros, UTF-16 reads as ASCII.
+    content = operand.read_bytes().replace(b"\0", b"")
+    if not content[:1000].lstrip(b"\xef\xbb\xbf\xfe\xff \t\r\n").startswith(b"{"):
         return False
-    if not text.lstrip().startswith("{") or re.search(r'"(openapi|swagger)"\s*:\s*"?\d', text):
+    if not (b'"supports"' in content or b'"actionsSet"' in content) or re.search(_OPENAPI, content):
         return False
-    return '"path"' in text and bool(re.search(r'"(collection|association|actionsSet|simple)"\s*:\s*\{', text))
+    return b'"path"' in content and bool(re.search(_RESOURCE_KIND, content))
 
 
 def operand_api(operand: File) -> Api:

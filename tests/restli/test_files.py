@@ -119,7 +119,9 @@ def test_folder_with_nothing_to_compare_is_an_error():
 @pytest.mark.parametrize("path", [SNAPSHOT, IDL])
 def test_file_of_any_name_is_known_by_its_content(path):
     content = render(project("a"))[path]
-    assert LANGUAGE.detect(folder({"old.json": content}) / "old.json")
+    for encoding in ("utf-8", "utf-8-sig", "utf-16"):
+        assert LANGUAGE.detect(folder({"old.json": content.decode().encode(encoding)}) / "old.json")
+    assert not LANGUAGE.detect(folder({"old.json": {"openapi": "3.0.0", "x": json.loads(content)}}) / "old.json")
     assert [found.rule for found in diff(content, content.replace(b'"/a"', b'"/b"'), ".json")] == [
         "restli.path-changed"
     ]
@@ -131,7 +133,7 @@ def test_name_of_the_api_stays_in_front_of_the_files():
 
 
 def chain(length, last_type):
-    links = {f"models/M{n}.pdl": f"record M{n} {{ next: optional M{n + 1} }}" for n in range(length)}
+    links = {f"models/M{n}.pdl": f"record M{n} {{ next: union[null, M{n + 1}] }}" for n in range(length)}
     resource = "resources: {a: {kind: simple, schema: M0}}"
     return {**links, f"models/M{length}.pdl": f"record M{length} {{ f: {last_type} }}", "resources/a.yaml": resource}
 
