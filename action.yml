@@ -51,10 +51,9 @@ runs:
         FAIL_ON: ${{ inputs.fail-on }}
       run: |
         against="${AGAINST:-${GITHUB_BASE_REF:+origin/$GITHUB_BASE_REF}}"
-        stale=0 broken=0
-        "$RESTCOMPAT" check "--project=$PROJECT" --level equivalent --format github || stale=$?
+        # Breaks come first: they matter most, and stale files would only repeat their annotations.
         if [ -n "$against" ]; then
           "$RESTCOMPAT" check "--project=$PROJECT" "--against=$against" "--fail-on=$FAIL_ON" \
-            ${LEVEL:+"--level=$LEVEL"} --format github || broken=$?
+            ${LEVEL:+"--level=$LEVEL"} --format github
         fi
-        exit $((stale > broken ? stale : broken))
+        "$RESTCOMPAT" check "--project=$PROJECT" --level equivalent --format github

@@ -1,13 +1,14 @@
 """Runs the suites, each at its usual size and at ten times that."""
 
 import argparse
+import compileall
 import multiprocessing
 import sys
 import tempfile
 from importlib import import_module
 from pathlib import Path
 
-from benchmarks.measure import MissingToolError
+from benchmarks.measure import REPOSITORY, MissingToolError
 
 SUITES = ["restli", "git_baseline", "openapi", "pact_check", "pact_store", "pact_stub", "pact_verify", "pacto"]
 
@@ -38,6 +39,8 @@ def main():
     parser.add_argument("--scale", type=int, choices=[1, 10], help="run only this size")
     arguments = parser.parse_args()
     print("| suite | size | measure | figure | target | detail |\n|---|---|---|---|---|---|", flush=True)
+    # pip compiles what it installs. An editable install may not have been, and would be timed compiling itself.
+    compileall.compile_dir(REPOSITORY / "restcompat", quiet=1)
     failed = False
     for suite in arguments.suites or SUITES:
         for scale in [arguments.scale] if arguments.scale else [1, 10]:

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from restcompat.cli import options
+from restcompat.cli import completion, options
 from restcompat.cli.console import print_lines
 from restcompat.cli.progress_line import progress_line
 from restcompat.core.errors import RestcompatError
@@ -17,7 +17,10 @@ def command(
     ] = None,
     reason: Annotated[str | None, typer.Option("--reason", metavar="TEXT", help="Why the break is safe.")] = None,
     rules: Annotated[
-        list[str] | None, typer.Option("--rule", metavar="ID", help="Accept only findings of this rule.")
+        list[str] | None,
+        typer.Option(
+            "--rule", metavar="ID", autocompletion=completion.rule_ids, help="Accept only findings of this rule."
+        ),
     ] = None,
     prune: Annotated[
         bool, typer.Option("--prune", help="Remove entries that match nothing, here or against the base.")
@@ -46,6 +49,6 @@ def command(
         file, accepted, pruned = accept(request, selection, prune=prune)
     print_lines(
         *(f"accepted {finding.fingerprint} /{finding.subject} : {finding.message}" for finding in accepted),
-        *(f"pruned {entry.fingerprint} /{entry.subject}" for entry in pruned),
+        *(f"pruned {entry.label}" for entry in pruned),
         after_accept(str(file), request, accepted=len(accepted) if selection else None, pruned=len(pruned)),
     )

@@ -92,3 +92,5 @@ def main() -> None:
             sys.excepthook(type(crash), crash, crash.__traceback__)
         print_error(describe_crash(crash))
         sys.exit(2)
+    finally:
+        gc.freeze()  # Spares the exit a last scan of them all.

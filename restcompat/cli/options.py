@@ -5,6 +5,8 @@ from typing import Annotated
 
 import typer
 
+from restcompat.cli import completion
+
 
 class Format(StrEnum):
     TEXT = "text"
@@ -33,7 +35,10 @@ FailOnOption = Annotated[
     FailOn, typer.Option("--fail-on", case_sensitive=False, help="The mildest impact that fails the check.")
 ]
 TargetsArgument = Annotated[
-    list[str] | None, typer.Argument(metavar="[TARGET]...", help="Targets in restcompat.yaml; by default all.")
+    list[str] | None,
+    typer.Argument(
+        metavar="[TARGET]...", autocompletion=completion.targets, help="Targets in restcompat.yaml; by default all."
+    ),
 ]
 ProjectOption = Annotated[
     str, typer.Option("--project", "-p", metavar="DIR", help="The project's folder, or one below it.")
@@ -43,7 +48,7 @@ LevelOption = Annotated[
     typer.Option(
         "--level",
         metavar="LEVEL",
-        autocompletion=lambda: ["equivalent", "backwards", "ignore", "off"],
+        autocompletion=completion.levels,
         help="equivalent, backwards (the default), ignore or off.",
     ),
 ]

@@ -76,6 +76,8 @@ def _destinations(formats: Sequence[Format], outputs: Sequence[str]) -> tuple[Fo
         for_log = [form for form in formats if form in (Format.TEXT, Format.GITHUB)][:1]
         formats = [*(form for form in formats if form not in for_log), *for_log]
     pairs = list(zip(formats, [*outputs, "-"], strict=False))
+    if len({os.path.abspath(path) for path in outputs}) < len(outputs):
+        raise RestcompatError("two formats have the same --output; give each a file of its own")
     for_stdout = [form for form, path in pairs if path == "-"]
     if len(formats) not in (len(outputs), len(outputs) + 1) or len(for_stdout) > 1:
         raise RestcompatError("give each --format its own --output FILE; only one format can go to stdout")

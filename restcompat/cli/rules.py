@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from restcompat.cli import completion
 from restcompat.cli.console import print_out
 
 
@@ -15,7 +16,9 @@ class ListFormat(StrEnum):
 
 
 def command(
-    rule_id: Annotated[str | None, typer.Argument(metavar="[ID]", help="The rule to explain.")] = None,
+    rule_id: Annotated[
+        str | None, typer.Argument(metavar="[ID]", autocompletion=completion.rule_ids, help="The rule to explain.")
+    ] = None,
     form: Annotated[ListFormat, typer.Option("--format", case_sensitive=False, help="How to print.")] = ListFormat.TEXT,
 ) -> None:
     """List the rules, or explain one: why, an example, and how to migrate.

@@ -13,6 +13,9 @@ class RestcompatError(Exception):
         self.file = file
         self.line = line
 
+    def with_advice(self, advice: str) -> "RestcompatError":
+        return RestcompatError(f"{self.message} ({advice})", file=self.file, line=self.line)
+
     def __str__(self) -> str:
         if self.file is None:
             return self.message

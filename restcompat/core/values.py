@@ -1,6 +1,7 @@
 """Free-form JSON values: comparing them, and quoting them in a message."""
 
 import json
+from collections.abc import Sequence
 from typing import Any
 
 
@@ -32,6 +33,11 @@ def quoted(value: Any, limit: int = 80) -> str:
 
 def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}" if number == 1 else f"{number:,} {noun}s"
+
+
+def listed(names: Sequence[str], most: int = 5) -> str:
+    more = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + more
 
 
 def describe_change(old: Any, new: Any, most: int = 3) -> str:

@@ -111,5 +111,5 @@ class Node(NamedTuple):
 
     def _name(self) -> str:
         keys = [step for step in self.steps if isinstance(step, str)]
-        name = f'"{keys[-1]}"' if keys else "the file"
+        name = f'"{keys[-1]}"' if keys else "the document"
         return f"an item of {name}" if self.steps and isinstance(self.steps[-1], int) else name

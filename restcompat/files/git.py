@@ -8,7 +8,7 @@ from restcompat.core.errors import RestcompatError
 from restcompat.files.disk import repository_of
 from restcompat.files.tree import File
 
-_DEFAULT_BRANCHES = ("origin/HEAD", "origin/main", "origin/master", "main", "master", "trunk")
+_USUAL_TRUNKS = ("origin/main", "origin/master", "main", "master", "trunk")
 # Git sets these for its hooks, relative to a folder that need not be the one we run in.
 _HOOK_VARIABLES = ("GIT_DIR", "GIT_WORK_TREE", "GIT_INDEX_FILE", "GIT_PREFIX")
 
@@ -51,8 +51,10 @@ class Repository:
             )
         raise RestcompatError(f'"{ref}" and HEAD have no commit in common; name the branch that this one will join')
 
-    def default_branch(self) -> str | None:
-        return next((ref for ref in _DEFAULT_BRANCHES if self._find_commit(ref)), None)
+    def default_branches(self) -> list[str]:
+        """The remote's HEAD may be any branch that it had checked out, so a trunk by name counts too."""
+        trunk = next((ref for ref in _USUAL_TRUNKS if self._find_commit(ref)), None)
+        return [ref for ref in ("origin/HEAD", trunk) if ref and self._find_commit(ref)]
 
     def has_commits(self) -> bool:
         return self._find_commit("HEAD") is not None

@@ -60,6 +60,8 @@ _DECODER = json.JSONDecoder(object_pairs_hook=_unique_keys, parse_float=_finite,
 
 def _may_nest_deeper(text: str, limit: int) -> bool:
     """A quick estimate from brackets alone, so that ordinary files skip the slow, exact scan."""
+    if len(text) <= limit:
+        return False
     brackets = text.encode(errors="replace").translate(_AS_SQUARE, _NOT_BRACKETS)
     depth, stride = 0, 256
     for start in range(0, len(brackets), stride):

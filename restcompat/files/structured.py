@@ -15,7 +15,7 @@ def read_json_or_yaml(file: File) -> Document:
 
 def parse_json_or_yaml(text: str, file: File) -> Document:
     """The content decides, since programs print JSON into `.yaml` files and the reverse."""
-    if re.match(r"\s*[{\[]", text):
+    if re.match(r"\s*[{\[]", text) or (file.has_suffix(".json") and re.match(r"\s*(/[/*]|```|$)", text)):
         try:
             return parse_json(text, file)
         except RestcompatError:

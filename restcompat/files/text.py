@@ -52,7 +52,7 @@ def _encoding_of(content: bytes) -> str:
 
 
 def _refuse_leftovers(text: str, file: File) -> None:
-    if "<<<<<<<" in text and (marker := re.search(r"^<{7}( .*)?$", text, re.MULTILINE)):
+    if "<" in text and "<<<<<<<" in text and (marker := re.search(r"^<{7}( .*)?$", text, re.MULTILINE)):
         raise file.error("has a merge-conflict marker; resolve the conflict", line_at(text, marker.start()))
     if text.startswith("version https://git-lfs."):
         raise file.error("is a Git LFS pointer, not the file itself; run `git lfs pull`", 1)

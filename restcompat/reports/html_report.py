@@ -74,7 +74,7 @@ def _filters(report: Report) -> str:
     )
     groupings = {"": "target", "rule": "rule", "uses": "API resource"}
     if any(target.cases for target in report.targets):
-        groupings["case"] = "interaction"
+        groupings |= {"": "pact", "case": "interaction"}
     choices = "".join(f'<option value="{key}">{label}</option>' for key, label in groupings.items())
     return (
         f'<nav>{boxes}<input id="search" type="search" placeholder="Filter by text" aria-label="Filter by text">'
@@ -130,7 +130,8 @@ def _side_by_side(finding: Finding, report: Report) -> str:
     if finding.old is None and finding.new is None:
         return ""
     labels = ("Old", "New") if report.compares_versions else ("Expected", "Found")
-    sides = zip(labels, ("old", "new"), (finding.old, finding.new), strict=True)
+    tints = ("red", "green") if report.compares_versions else ("green", "red")
+    sides = zip(labels, tints, (finding.old, finding.new), strict=True)
     cells = "".join(
         f'<div class="{side}"><b>{label}</b><pre>{_value(value)}</pre></div>' for label, side, value in sides
     )

@@ -10,7 +10,7 @@ from restcompat.core.levels import Impact, Level
 from restcompat.core.location import Source
 from restcompat.core.report import Report, TargetResult
 from restcompat.core.rule import Rule
-from restcompat.core.values import counted, quoted
+from restcompat.core.values import counted, listed, quoted
 
 Standing = Literal["incompatible", "risky", "accepted", "compatible"]
 Severity = Literal["error", "warning", "note"]
@@ -47,7 +47,7 @@ def sections(findings: Sequence[Finding], report: Report) -> Iterator[Section]:
 
 
 def subject_of(finding: Finding, report: Report) -> str:
-    return f"/{finding.subject.lstrip('/')}" if report.compares_versions else finding.subject
+    return f"/{finding.subject.lstrip('/')}" if report.compares_versions else finding.subject or "(document)"
 
 
 def place_of(source: Source) -> str:
@@ -81,11 +81,6 @@ def witness_lead(witness: Witness) -> str:
     if witness.direction == "request":
         return "this request was valid and is now refused"
     return "this response can now be sent, and old clients never saw it"
-
-
-def listed(names: Sequence[str], most: int) -> str:
-    more = f" and {len(names) - most:,} more" if len(names) > most else ""
-    return ", ".join(names[:most]) + more
 
 
 def rules_to_explain(findings: Iterable[Finding]) -> list[tuple[Rule, int]]:

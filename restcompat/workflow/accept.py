@@ -80,21 +80,21 @@ def _named(prefix: str, breaks: dict[str, Finding]) -> Finding:
 
 def _needed_nowhere(run: Run, request: Request) -> list[Acceptance]:
     """After `build`, an entry matches nothing here, yet the pull request still needs it against its base."""
-    other_side = None if request.against else _likely_base(run.project.root)
-    if not run.unused or other_side == request.against:
-        return list(run.unused)
-    also_unused = _complete_run(request._replace(against=other_side)).unused
-    return [entry for entry in run.unused if entry in also_unused]
+    unused = list(run.unused)
+    if unused:
+        for other_side in [None] if request.against else _likely_bases(run.project.root):
+            also_unused = _complete_run(request._replace(against=other_side)).unused
+            unused = [entry for entry in unused if entry in also_unused]
+    return unused
 
 
-def _likely_base(root: File) -> str | None:
+def _likely_bases(root: File) -> Sequence[str | None]:
     top = repository_of(root)
     if top is None or not Repository(top).has_commits():
-        return None
-    branch = Repository(top).default_branch()
-    if branch is None:
-        raise RestcompatError("cannot tell which entries a pull request still needs; name its base with --against REF")
-    return branch
+        return []
+    if branches := Repository(top).default_branches():
+        return branches
+    raise RestcompatError("cannot tell which entries a pull request still needs; name its base with --against REF")
 
 
 def _entry(finding: Finding, reason: str) -> Entry:

@@ -21,6 +21,10 @@ class Acceptance(NamedTuple):
     target: str
     subject: str
 
+    @property
+    def label(self) -> str:
+        return f"{self.fingerprint} /{self.subject}" if self.subject else self.fingerprint
+
 
 def accepted_file(root: File) -> File:
     return file_named(root, (FILE_NAME, "accepted-breaks.yml")) or root / FILE_NAME

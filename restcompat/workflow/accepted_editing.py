@@ -33,7 +33,7 @@ def edit_entries(file: File, *, add: Sequence[Entry], drop_ids: Collection[str])
         for entry, start, stop in zip(entries, starts, [*starts[1:], end], strict=False)
         if entry.value["id"].strip() in drop_ids
         for index in range(start, stop)
-        if not lines[index].lstrip().startswith("#")
+        if not _is_comment(lines[index], entry)
     }
     indent = lines[starts[0]].partition("-")[0] if starts else "  "
     kept = [line for index, line in enumerate(lines[:end]) if index not in dropped]
@@ -53,6 +53,11 @@ def _with_block_list(text: str, file: File) -> str:
     if LIST_KEY not in value:
         return f"{text}{LIST_KEY}:\n"
     return re.sub(rf"(?m)^({LIST_KEY} *:) *(\[ *\]|null|~)", r"\1", text)
+
+
+def _is_comment(line: str, entry: Node) -> bool:
+    """Inside a block of text, such as a long reason, `#` starts no comment."""
+    return line.lstrip().startswith("#") and not any(line.strip() in str(text) for text in entry.value.values())
 
 
 def _first_line(entry: Node, lines: list[str]) -> int:

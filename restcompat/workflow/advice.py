@@ -2,14 +2,13 @@
 
 import os
 import shlex
-from collections.abc import Sequence
+from collections.abc import Collection, Iterator, Sequence
 
 from restcompat.core.levels import Impact, Level
 from restcompat.core.report import Report
+from restcompat.core.values import listed
 from restcompat.workflow.accepted import FILE_NAME, Acceptance
 from restcompat.workflow.plan import Request
-
-_MOST_LISTED = 5
 
 
 def command(words: str, request: Request, *, against: bool = False) -> str:
@@ -31,15 +30,11 @@ def after_check(report: Report, request: Request) -> str:
     return "nothing to do."
 
 
-def stale_note(unused: Sequence[Acceptance], request: Request) -> list[str]:
-    if not unused:
-        return []
-    listed = ", ".join(f"{entry.subject} ({entry.fingerprint})".strip() for entry in unused[:_MOST_LISTED])
-    more = f" and {len(unused) - _MOST_LISTED} more" if len(unused) > _MOST_LISTED else ""
-    return [
-        f"stale in {FILE_NAME}, as they no longer match a change: {listed}{more}; "
-        f"{command('accept --prune', request, against=True)} removes those that this branch does not need"
-    ]
+def stale_notes(unused: Sequence[Acceptance], spent_ids: Collection[str], request: Request) -> Iterator[str]:
+    prune = command("accept --prune", request, against=True)
+    for spent, cause in ((False, "they no longer match a change"), (True, "the base has them, so they do not count")):
+        if names := [entry.label for entry in unused if (entry.id in spent_ids) is spent]:
+            yield f"stale in {FILE_NAME}, as {cause}: {listed(names)}; {prune} removes those that nothing needs"
 
 
 def _after_failure(report: Report, request: Request) -> str:

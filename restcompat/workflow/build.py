@@ -15,6 +15,7 @@ from restcompat.workflow.plan import Request
 from restcompat.workflow.properties import NO_IDL_PUBLISH, NO_PUBLISH, switched_on
 
 _MOST_LISTED = 20
+_HELD_BACK_BY = {NO_PUBLISH: ("canonical file", ""), NO_IDL_PUBLISH: ("IDL", ".restspec.json")}
 
 
 def build(request: Request, *, prune: bool = False) -> Report:
@@ -24,7 +25,7 @@ def build(request: Request, *, prune: bool = False) -> Report:
         notes.append("no canonical file was written")
         return replace(run.report, notes=tuple(notes), next_step=after_check(run.report, request))
 
-    update, held_back = _allowed(_pending_update(run), request, run.project.root)
+    update, held_back = _pending_update(run, request)
     deleted = update.leftovers if prune else []
     write_files(update.writes)
     for file in deleted:
@@ -39,26 +40,22 @@ def build(request: Request, *, prune: bool = False) -> Report:
     return replace(run.report, notes=tuple(notes), next_step=f"{', then '.join(steps) or 'nothing to do'}.")
 
 
-def _pending_update(run: Run) -> Update:
-    pending = Update({}, [])
+def _pending_update(run: Run, request: Request) -> tuple[Update, list[str]]:
+    """What to write and what is orphaned, with a note for each noPublish property that held files back."""
+    pending, notes = Update({}, []), []
     for step, result, rendered in run.outcomes:
         # Without findings, files can differ only in layout, which is not worth a diff in anyone's review.
-        if step.current and rendered is not None and (result.findings or result.level is Level.OFF):
-            update = update_for(step.current, step.current.canonical, rendered)
-            pending.writes.update(update.writes)
-            pending.leftovers.extend(update.leftovers)
-    return pending
-
-
-def _allowed(update: Update, request: Request, root: File) -> tuple[Update, list[str]]:
-    """What is left once the Gradle plugin's noPublish properties are honoured, and a note where they applied."""
-    if source := switched_on(NO_PUBLISH, request.properties, root):
-        return Update({}, []), [f"no canonical file was written, because {source} sets {NO_PUBLISH}"]
-    if source := switched_on(NO_IDL_PUBLISH, request.properties, root):
-        writes = {file: content for file, content in update.writes.items() if not file.has_suffix(".restspec.json")}
-        leftovers = [file for file in update.leftovers if not file.has_suffix(".restspec.json")]
-        return Update(writes, leftovers), [f"no IDL was written, because {source} sets {NO_IDL_PUBLISH}"]
-    return update, []
+        if step.current is None or rendered is None or not (result.findings or result.level is Level.OFF):
+            continue
+        held_back: list[str] = []
+        for key, (what, suffix) in _HELD_BACK_BY.items():
+            if source := switched_on(key, request.properties, run.project.root, run.project.module_of(step.name)):
+                held_back.append(suffix)
+                notes.append(f"no {what} of {step.name} was written, because {source} sets {key}")
+        writes, leftovers = update_for(step.current, step.current.canonical, rendered)
+        pending.writes.update({file: content for file, content in writes.items() if not file.has_suffix(*held_back)})
+        pending.leftovers.extend(file for file in leftovers if not file.has_suffix(*held_back))
+    return pending, notes
 
 
 def _listed(verb: str, files: Sequence[File]) -> Iterator[str]:

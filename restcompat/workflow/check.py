@@ -11,7 +11,7 @@ from restcompat.core.progress import tracked
 from restcompat.core.report import Report
 from restcompat.files.disk import folder_in_repository
 from restcompat.workflow.accepted import Acceptance, read_acceptances
-from restcompat.workflow.advice import after_check, stale_note
+from restcompat.workflow.advice import after_check, stale_notes
 from restcompat.workflow.comparing import Outcome, run_step
 from restcompat.workflow.config import Project
 from restcompat.workflow.generate import write_generated
@@ -54,7 +54,7 @@ def leave_generated_files(run: Run) -> Iterator[str]:
 
 def _run(request: Request, publishing: bool) -> Run:
     project = open_project(request.project)
-    steps, spent_ids = _steps_and_spent_ids(request, project)
+    steps, spent_ids, notes = _plan(request, project)
     comparing = any(step.level.level is not Level.OFF for step in steps)
     acceptances = read_acceptances(project.root) if comparing else []
     reasons = {entry.fingerprint: entry.reason for entry in acceptances if entry.id not in spent_ids}
@@ -67,26 +67,26 @@ def _run(request: Request, publishing: bool) -> Run:
         level=strictest.level,
         level_source=strictest.source,
         fail_on_risky=request.fail_on_risky,
-        notes=(*_gradle_warnings(steps), *stale_note(unused, request)),
+        notes=(*notes, *_gradle_warnings(steps), *stale_notes(unused, spent_ids, request)),
         folder_in_repository=folder_in_repository(project.root),
     )
     return Run(project, outcomes, report, unused)
 
 
-def _steps_and_spent_ids(request: Request, project: Project) -> tuple[list[Step], set[str]]:
-    """An acceptance that the base already has was spent on an earlier change."""
+def _plan(request: Request, project: Project) -> tuple[list[Step], frozenset[str], Sequence[str]]:
+    """The steps, the acceptances that no longer count, and notes."""
     if request.against is None:
-        return plan_steps(request, project), set()
+        return plan_steps(request, project), frozenset(), ()
 
     from restcompat.workflow.baseline import open_baseline
 
     baseline = open_baseline(project, request.against)
-    return plan_steps_against(request, project, baseline), {entry.id for entry in read_acceptances(baseline.root)}
+    return plan_steps_against(request, project, baseline), baseline.spent_ids, baseline.notes
 
 
 def _unused(
     acceptances: Sequence[Acceptance],
-    spent_ids: set[str],
+    spent_ids: frozenset[str],
     outcomes: Sequence[Outcome],
     project: Project,
     *,

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from restcompat.core.errors import RestcompatError
 from restcompat.core.finding import Finding
-from restcompat.core.levels import Impact, Level
+from restcompat.core.levels import Level
 from restcompat.core.report import TargetResult
 from restcompat.files.memory import folder_in_memory
 from restcompat.language import Target
@@ -30,11 +30,13 @@ def run_step(step: Step, project: Project, reasons: Mapping[str, str], *, publis
         return Outcome(step, result)
     try:
         contract, rendered = _current(step, project)
-        findings = [] if step.level.level is Level.OFF else _findings(step, contract, rendered)
+        findings, notes = ([], []) if step.level.level is Level.OFF else _compare(step, contract, rendered)
     except RestcompatError as error:
         return Outcome(step, result._replace(error=error))
     title = title_for(str(step.published.canonical), contract.label if step.current else "(target removed)")
-    result = result._replace(title=title, findings=with_reasons(findings, reasons), notes=tuple(contract.notes))
+    result = result._replace(
+        title=title, findings=with_reasons(findings, reasons), notes=(*step.notes, *contract.notes, *notes)
+    )
     return Outcome(step, result, rendered if step.current else None)
 
 
@@ -49,28 +51,33 @@ def _current(step: Step, project: Project) -> tuple[Any, Rendered]:
     return contract, rendered
 
 
-def _findings(step: Step, current: Any, rendered: Rendered) -> list[Finding]:
+def _compare(step: Step, current: Any, rendered: Rendered) -> tuple[list[Finding], list[str]]:
+    """The findings, and notes on them."""
     reader, published = language(step.published.language), step.published
     pacts = step.current.paths("pacts") if step.current else []
     if is_in_step(published, published.canonical, rendered):
-        return []
+        return [], []
     try:
         old = reader.load_canonical(published, published.canonical)
         findings = rated(reader.compare(old, current), step.name, step.policies)
     except RestcompatError as error:
         raise _with_cure(error, published) from None
-    if pacts and any(finding.impact is Impact.INCOMPATIBLE for finding in findings):
-        from restcompat.pact.check.consumers import name_consumers
+    if not (pacts and findings):
+        return findings, []
 
-        return name_consumers(findings, old, current, pacts)
-    return findings
+    from restcompat.pact.check.blind_spots import blind_spots
+    from restcompat.pact.check.consumers import name_consumers
+
+    named = name_consumers(findings, old, current, pacts)
+    return named, blind_spots(named, old, current, pacts)
 
 
 def _with_cure(error: RestcompatError, published: Target) -> RestcompatError:
     stored = language(published.language).stored(published, published.canonical)
     if error.file not in [str(file) for file in stored]:
         return error
-    cure = "`restcompat build --level off` replaces this canonical file"
     if published.canonical.disk_path is None:
-        cure = f"mend it on the base branch, where {cure}"
-    return RestcompatError(f"{error.message} ({cure})", file=error.file, line=error.line)
+        from restcompat.workflow.baseline import in_the_base
+
+        return in_the_base(error)
+    return error.with_advice("`restcompat build --level off` replaces this canonical file")

@@ -1,6 +1,6 @@
 """Reads `restcompat.yaml`."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from restcompat.core.errors import did_you_mean, unknown
@@ -33,14 +33,34 @@ class ProjectTarget(NamedTuple):
 
 class Project(NamedTuple):
     root: File
+    config: File | None
+    """None where the targets were detected."""
     targets: Mapping[str, ProjectTarget]
     policy: Policy
+    focus: Sequence[str] = ()
+    """The targets of the module that the user is in, which a command then takes by default."""
 
-    def level_for(self, policy: Policy) -> ChosenLevel:
-        if policy.level:
-            return policy.level
-        setting = gradle_properties(self.root).get(LEVEL_PROPERTY)
+    def policy_for(self, name: str | None) -> Policy:
+        """That of a target; the project's own where there is no such target."""
+        return self.targets[name].policy if name and name in self.targets else self.policy
+
+    def level_for(self, name: str | None) -> ChosenLevel:
+        if level := self.policy_for(name).level:
+            return level
+        setting = gradle_properties(self.root, self.module_of(name)).get(LEVEL_PROPERTY)
         return level_in(setting) if setting else DEFAULT
+
+    def module_of(self, name: str | None) -> File:
+        """Where Gradle would run this target's check: beside its definitions."""
+        definitions = definitions_of(self.targets[name].target) if name and name in self.targets else []
+        return definitions[0] if definitions else self.root
+
+
+def definitions_of(target: Target) -> list[File]:
+    """The paths that its selecting key may name. They need not exist."""
+    settings = [setting for key in LANGUAGES[target.language].selectors if (setting := target.settings.get(key))]
+    items = [item for setting in settings for item in setting.one_or_more() if isinstance(item.value, str)]
+    return [path_from(target.root, item) for item in items]
 
 
 def read_config(config: Node, root: File) -> Project:
@@ -52,7 +72,8 @@ def read_config(config: Node, root: File) -> Project:
     listed = config.require("targets")
     if not listed.value:
         raise listed.error("names no targets, so there is nothing to check")
-    return Project(root, {name: _target(name, node, root, policy) for name, node in listed.entries().items()}, policy)
+    targets = {name: _target(name, node, root, policy) for name, node in listed.entries().items()}
+    return Project(root, config.document.file, targets, policy)
 
 
 def require_known_version(document: Node) -> None:

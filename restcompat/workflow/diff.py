@@ -25,7 +25,7 @@ def diff(
     fail_on_risky: bool = False,
 ) -> Report:
     """A `project` lends its level and its `rules:`."""
-    chosen = level or (project.level_for(project.policy) if project else DEFAULT)
+    chosen = level or (project.level_for(None) if project else DEFAULT)
     result = TargetResult(TARGET_NAME, "", "", level=chosen.level, level_source=chosen.source)
 
     def compared() -> TargetResult:

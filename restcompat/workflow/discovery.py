@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from restcompat.files.tree import File
-from restcompat.workflow.languages import language
+from restcompat.workflow.languages import LANGUAGES, language
 
 Settings = Mapping[str, Any]
 
@@ -16,7 +16,14 @@ _DEEPEST_FOLDER = 24
 
 def discover_targets(root: File, languages: Iterable[str]) -> dict[str, Settings]:
     files = source_files(root)
-    return merged_targets(language(name).discover(root, files) for name in languages)
+    groups = []
+    for name in languages:
+        found = language(name).discover(root, files)
+        groups.append(found)
+        if LANGUAGES[name].holds_other_languages:
+            bundles = [root / settings[key] for settings in found.values() for key in LANGUAGES[name].selectors]
+            files = [file for file in files if not any(file.is_within(bundle) for bundle in bundles)]
+    return merged_targets(groups)
 
 
 def merged_targets(groups: Iterable[Mapping[str, Settings]]) -> dict[str, Settings]:

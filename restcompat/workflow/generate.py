@@ -1,6 +1,7 @@
 """Writes a target's current files to its temporary folder."""
 
 import os
+import posixpath
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -8,10 +9,10 @@ from restcompat.core.deep_stack import with_deep_stack
 from restcompat.core.progress import tracked
 from restcompat.files.atomic import delete_file, write_files
 from restcompat.files.tree import File
-from restcompat.language import Target, path_from
-from restcompat.workflow.config import Project
+from restcompat.language import Target
+from restcompat.workflow.config import Project, definitions_of
 from restcompat.workflow.folders import Rendered, update_for
-from restcompat.workflow.languages import LANGUAGES, language
+from restcompat.workflow.languages import language
 from restcompat.workflow.project import chosen_names, open_project
 
 WORK_FOLDER = ".restcompat"
@@ -27,7 +28,7 @@ def generate(folder: str | os.PathLike[str], names: Sequence[str]) -> list[tuple
     """Each chosen target's files, and the folder that they went to."""
     project = open_project(folder)
     results = []
-    for generated in generate_in_memory(project, chosen_names(names, project.targets)):
+    for generated in generate_in_memory(project, chosen_names(names or project.focus, project.targets)):
         name = generated.target.name
         destination = project.targets[name].generated or project.root / f"{WORK_FOLDER}/generated/{name}"
         write_generated(generated.target, destination, generated.rendered, project)
@@ -44,20 +45,20 @@ def generate_in_memory(project: Project, names: Sequence[str]) -> list[Generated
 
 
 def write_generated(target: Target, folder: File, rendered: Rendered, project: Project) -> None:
-    """Leaves alone what is not ours to change: a Rest.li build keeps the definitions in this same folder."""
+    """Deletes only what an earlier run wrote, and never writes over definitions, which Rest.li keeps in this folder."""
     protected = [entry.target.canonical for entry in project.targets.values() if entry.target.canonical == folder]
-    protected += [path for path in _definitions(target) if not folder.is_within(path) or folder == path]
-
-    def is_ours(file: File) -> bool:
-        return not any(file.is_within(path) for path in protected)
-
-    update = update_for(target, folder, rendered)
-    write_files({file: content for file, content in update.writes.items() if is_ours(file)}, durable=False)
-    for file in filter(is_ours, update.leftovers):
-        delete_file(file)
-
-
-def _definitions(target: Target) -> list[File]:
-    settings = [setting for key in LANGUAGES[target.language].selectors if (setting := target.settings.get(key))]
-    items = [item for setting in settings for item in setting.one_or_more() if isinstance(item.value, str)]
-    return [path_from(target.root, item) for item in items]
+    protected += [path for path in definitions_of(target) if not folder.is_within(path) or folder == path]
+    subfolders = {posixpath.dirname(path) for path in rendered}
+    barred = {name for name in subfolders if any((folder / name).is_within(kept) for kept in protected)}
+    ours = {
+        path: content
+        for path, content in rendered.items()
+        if posixpath.dirname(path) not in barred and folder / path not in protected
+    }
+    receipt = f".restcompat-{target.name}.files"
+    written_before = (folder.tree.read((folder / receipt).path) or b"").decode(errors="replace").split("\n")
+    update = update_for(target, folder, {**ours, receipt: "\n".join(sorted(ours)).encode()})
+    for file in update.leftovers:
+        if file.relative_to(folder) in written_before:
+            delete_file(file)
+    write_files(update.writes, durable=False)

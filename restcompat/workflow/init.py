@@ -14,7 +14,7 @@ from restcompat.workflow.discovery import Settings, discover_targets, merged_tar
 from restcompat.workflow.folders import update_for
 from restcompat.workflow.generate import WORK_FOLDER, generate_in_memory
 from restcompat.workflow.languages import LANGUAGES, language
-from restcompat.workflow.project import CONFIG_NAMES, file_named, open_project, project_folder
+from restcompat.workflow.project import CONFIG_NAMES, file_named, nearest_config, open_project, project_folder
 
 
 def init(folder: str | os.PathLike[str], sources: Sequence[str]) -> list[str]:
@@ -29,7 +29,7 @@ def init(folder: str | os.PathLike[str], sources: Sequence[str]) -> list[str]:
         targets = _named_targets(root, sources) if sources else _discovered_targets(root)
         text = "\n".join([*yaml_lines({"version": FORMAT_VERSION, "targets": targets}), ""])
         project = read_config(parse_yaml(text, root / CONFIG_NAME).root, root)
-        lines, writes = [], {root / CONFIG_NAME: text.encode()}
+        lines, writes = _nesting_note(root), {root / CONFIG_NAME: text.encode()}
         try:
             notes, snapshots = _first_snapshots(project)
         except RestcompatError as error:
@@ -43,6 +43,11 @@ def init(folder: str | os.PathLike[str], sources: Sequence[str]) -> list[str]:
     lines += [f"{'added to' if file.exists() else 'wrote'} {file}" for file in writes]
     write_files(writes)
     return [*notes, *lines]
+
+
+def _nesting_note(root: File) -> list[str]:
+    outer = nearest_config(root)
+    return [f"note: this is now a project of its own, inside that of {outer.parent.path}"] if outer else []
 
 
 def _discovered_targets(root: File) -> dict[str, Settings]:

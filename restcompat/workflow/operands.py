@@ -59,7 +59,8 @@ def _in_git(ref: str, path: str) -> File:
     here = on_disk(os.path.realpath("."))
     if repository_of(here) is None:
         raise RestcompatError(
-            "no such file, and no git repository here to read it from as REF:path", file=f"{ref}:{path}"
+            "no such file, and no git repository here to read it from as REF:path (a registry's address starts with oci://)",
+            file=f"{ref}:{path}",
         )
     repository = Repository.around(here, "REF:path")
     top = at_commit(repository, repository.commit(ref), ref)

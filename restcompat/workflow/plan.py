@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from restcompat.files.tree import File
 from restcompat.language import Target
 from restcompat.workflow.config import Policy, Project
+from restcompat.workflow.languages import language
 from restcompat.workflow.levels import ChosenLevel, for_pull_request, strictest_of
 from restcompat.workflow.project import chosen_names
 
@@ -37,32 +38,39 @@ class Step(NamedTuple):
     level: ChosenLevel
     policies: Sequence[Policy]
     generated: File | None = None
+    notes: Sequence[str] = ()
 
 
 def plan_steps(request: Request, project: Project) -> list[Step]:
-    entries = [project.targets[name] for name in chosen_names(request.targets, project.targets)]
+    entries = [project.targets[name] for name in chosen_names(request.targets or project.focus, project.targets)]
     return [
-        Step(target.name, target, target, request.level or project.level_for(policy), [policy], generated)
+        Step(target.name, target, target, request.level or project.level_for(target.name), [policy], generated)
         for target, generated, policy in entries
     ]
 
 
 def plan_steps_against(request: Request, project: Project, baseline: "Baseline") -> list[Step]:
-    steps = []
-    for name in chosen_names(request.targets, {**project.targets, **baseline.counterparts}):
-        head, base = project.targets.get(name), baseline.counterparts.get(name)
-        head_policy = head.policy if head else project.policy
-        level, policies = request.level or project.level_for(head_policy), [head_policy]
-        if baseline.project:
-            # A pull request must not be able to switch off its own check.
-            base_policy = base.policy if base else baseline.project.policy
-            level = request.level or strictest_of([level, baseline.project.level_for(base_policy)])
-            policies.append(base_policy)
-        if base:
-            published = base.target
-        else:
-            today = project.targets[name].target
-            published = today._replace(root=baseline.root, canonical=baseline.version_of(today.canonical))
-        current, generated = (head.target, head.generated) if head else (None, None)
-        steps.append(Step(name, current, published, for_pull_request(level), policies, generated))
-    return steps
+    names = chosen_names(request.targets or project.focus, {**project.targets, **baseline.counterparts})
+    return [_step_against(name, request, project, baseline) for name in names]
+
+
+def _step_against(name: str, request: Request, project: Project, baseline: "Baseline") -> Step:
+    head, former = project.targets.get(name), baseline.counterparts.get(name)
+    # Both sides have a say, so that a pull request cannot switch off its own check.
+    sides: list[tuple[Project, str | None]] = [(project, name)]
+    if former:
+        sides.append((former.project, former.target.name))
+    elif baseline.project:
+        sides.append((baseline.project, None))
+    level = for_pull_request(request.level or strictest_of(side.level_for(known_as) for side, known_as in sides))
+    policies = [side.policy_for(known_as) for side, known_as in sides]
+
+    if former is None:
+        today = project.targets[name].target
+        published = today._replace(root=baseline.version_of(today.root), canonical=baseline.version_of(today.canonical))
+    else:
+        published = former.target
+    notes = []
+    if former and not language(published.language).stored(published, published.canonical):
+        notes.append(f"warning: {published.canonical} holds no canonical files, so no break can show; commit them")
+    return Step(name, head and head.target, published, level, policies, head and head.generated, notes)

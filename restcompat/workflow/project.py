@@ -1,15 +1,16 @@
 """Finds the project that a folder belongs to."""
 
 import os
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Sequence
 
 from restcompat.core.errors import RestcompatError, unknown
 from restcompat.files.disk import on_disk, repository_of
 from restcompat.files.document import Document
 from restcompat.files.tree import File
-from restcompat.workflow.config import CONFIG_NAME, Project, read_config
-from restcompat.workflow.discovery import Settings, discover_targets
+from restcompat.workflow.config import CONFIG_NAME, Project, definitions_of, read_config
+from restcompat.workflow.discovery import discover_targets
 from restcompat.workflow.languages import LANGUAGES
+from restcompat.workflow.properties import gradle_root
 
 CONFIG_NAMES = (CONFIG_NAME, "restcompat.yml")
 
@@ -34,28 +35,42 @@ def project_folder(folder: str | os.PathLike[str]) -> File:
     return _as_root(on_disk(os.path.realpath((given.parent if given.is_file() else given).path)))
 
 
-def configured_project(start: File) -> Project | None:
-    for folder in _upwards(start):
-        if config := file_named(_as_root(folder), CONFIG_NAMES):
-            from restcompat.files.yaml_reader import read_yaml
+def nearest_config(start: File) -> File | None:
+    return next(filter(None, (file_named(_as_root(folder), CONFIG_NAMES) for folder in _upwards(start))), None)
 
-            return read_config(read_yaml(config).root, config.parent)
-    return None
+
+def configured_project(start: File) -> Project | None:
+    config = nearest_config(start)
+    if config is None:
+        return None
+
+    from restcompat.files.yaml_reader import read_yaml
+
+    return read_config(read_yaml(config).root, config.parent)
 
 
 def detected_project(start: File) -> Project | None:
+    """In a Gradle build the project is the whole build, so that accepted breaks mean the same from every folder."""
     languages = [name for name, entry in LANGUAGES.items() if entry.has_standard_layout]
     # Outside a repository, the folders above could be the whole disk.
-    for root in map(_as_root, _upwards(start) if repository_of(start) else [start]):
+    folders = list(_upwards(start)) if repository_of(start) else [start]
+    build = gradle_root(start)
+    for root in map(_as_root, [build] if build else folders):
         if targets := discover_targets(root, languages):
-            return project_with(targets, root)
+            listed = {name: dict(settings) for name, settings in targets.items()}
+            project = read_config(Document(root, {"targets": listed}).root, root)
+            return project._replace(config=None, focus=_targets_in(start, project))
     return None
 
 
-def project_with(targets: Mapping[str, Settings], root: File) -> Project:
-    """The project that a config with these targets would describe."""
-    listed = {name: dict(settings) for name, settings in targets.items()}
-    return read_config(Document(root, {"targets": listed}).root, root)
+def _targets_in(module: File, project: Project) -> list[str]:
+    if module.path == project.root.path:
+        return []
+    return [
+        name
+        for name, (target, _, _) in project.targets.items()
+        if any(path.is_within(module) for path in (target.canonical, *definitions_of(target)))
+    ]
 
 
 def file_named(folder: File, names: Sequence[str]) -> File | None:

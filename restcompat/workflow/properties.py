@@ -38,30 +38,34 @@ def personal_properties() -> dict[str, Node]:
     return _honoured_in(File(_HomeTree(home), on_disk(home).path) / _PERSONAL_FILE)
 
 
-def gradle_properties(project: File) -> dict[str, Node]:
-    """As in Gradle, a module's own file outranks the one at the root of its build."""
-    return _honoured_in(_build_root(project) / "gradle.properties") | _honoured_in(project / "gradle.properties")
+def gradle_properties(project: File, module: File) -> dict[str, Node]:
+    """As in Gradle, the file nearest to the module counts most, and that at the root of the build least."""
+    root = gradle_root(project) or repository_of(project) or project
+    folders = [project if module.relative_to(project).startswith("..") else module]
+    while folders[-1] not in (root, folders[-1].parent):
+        folders.append(folders[-1].parent)
+    return {key: node for folder in folders[::-1] for key, node in _honoured_in(folder / "gradle.properties").items()}
 
 
-def switched_on(key: str, flags: Mapping[str, str], project: File) -> str | None:
+def gradle_root(folder: File) -> File | None:
+    top = repository_of(folder)
+    while not any((folder / name).exists() for name in ("settings.gradle", "settings.gradle.kts")):
+        if folder in (top, folder.parent):
+            return None
+        folder = folder.parent
+    return folder
+
+
+def switched_on(key: str, flags: Mapping[str, str], project: File, module: File) -> str | None:
     """The source that sets a yes-or-no property to true, if the first one that sets it does."""
     if key in flags:
         return "-P" if _is_true(flags[key]) else None
-    setting = personal_properties().get(key) or gradle_properties(project).get(key)
+    setting = personal_properties().get(key) or gradle_properties(project, module).get(key)
     return setting.file if setting and _is_true(setting.value) else None
 
 
 def _is_true(word: str) -> bool:
     return word.strip().lower() == "true"
-
-
-def _build_root(project: File) -> File:
-    top, folder = repository_of(project), project
-    while not any((folder / name).exists() for name in ("settings.gradle", "settings.gradle.kts")):
-        if folder == top or folder.parent == folder:
-            return top or project
-        folder = folder.parent
-    return folder
 
 
 def _honoured_in(file: File) -> dict[str, Node]:

@@ -78,6 +78,7 @@ def test_pruning_keeps_what_the_pull_request_needs_until_it_is_merged(branch, fl
     "text",
     [
         "# keep 1\n# keep 2",
+        "# keep 1\naccepted:\n- " + STALE.format("").replace("long", "|\n    # long") + "  # keep 2\n",
         "# keep 1\naccepted: []  # keep 2\n",
         "# keep 1\naccepted:\n- " + STALE.format("") + "# keep 2\nversion: 1\n",
         "accepted:\r\n    # keep 1\r\n    - " + STALE.format("    ").replace("\n", "\r\n") + "    # keep 2\r\n",

@@ -86,13 +86,14 @@ def test_no_publish_in_gradle_properties_is_honoured(project, key, written):
     project.run("check", "--level", "equivalent")
 
 
-def test_generate_writes_temporary_files_only_and_clears_old_ones(project):
+def test_generate_writes_temporary_files_only_and_clears_only_its_own_old_ones(project):
     canonical = project.files("api")
     project.run("generate")
+    write_tree(project.folder, {".restcompat/generated/greetings/idl/mine.restspec.json": "{}"})
     (project / "impl/admin.yaml").unlink()
     project.run("generate")
-    generated = project.files(".restcompat/generated/greetings")
-    assert {path.name for path in generated} == {(project / SNAPSHOT).name, (project / IDL).name}
+    generated = [path for path in project.files(".restcompat/generated/greetings") if path.suffix == ".json"]
+    assert {path.name for path in generated} == {"mine.restspec.json", (project / SNAPSHOT).name, (project / IDL).name}
     assert project.files("api") == canonical
 
 

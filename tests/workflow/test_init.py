@@ -1,4 +1,6 @@
-from tests.support import write_tree
+import shutil
+
+from tests.support import REPOSITORY, write_tree
 from tests.workflow.helpers import GREETINGS, Project
 
 OPENAPI = {"openapi": "3.1.0", "info": {"title": "t", "version": "1"}, "paths": {"/a": {"get": {"responses": {}}}}}
@@ -16,6 +18,12 @@ def test_it_takes_a_repository_to_a_passing_check_and_then_changes_nothing(tmp_p
     before = project.files()
     project.run("init")
     assert project.files() == before
+
+
+def test_the_openapi_document_of_a_bundle_is_no_target_of_its_own(tmp_path):
+    project = Project(shutil.copytree(REPOSITORY / "sample-api/service/bundle", tmp_path / "bundle"))
+    project.run("init")
+    assert [target["language"] for target in project.report("check", "--level", "equivalent")["targets"]] == ["pacto"]
 
 
 def test_a_source_that_fails_leaves_nothing_behind(tmp_path):

@@ -6,7 +6,7 @@ import sys
 import pytest
 
 from tests.support import write_tree
-from tests.workflow.helpers import SNAPSHOT
+from tests.workflow.helpers import SNAPSHOT, SYMBOL_ADDED
 
 
 def test_one_run_prints_text_and_writes_other_formats(project):
@@ -24,6 +24,16 @@ def test_an_output_alone_takes_its_format_from_its_name(project):
 
 def test_two_formats_cannot_share_stdout(project):
     assert "its own --output" in project.refusal("check", "--format", "json", "--format", "junit")
+    assert "the same --output" in project.refusal("check", "--output", "a.json", "--output", "./a.json")
+
+
+@pytest.mark.parametrize(
+    ("typed", "offered"),
+    [("check gr", "greetings"), ("check --level ba", "backwards"), ("rules pegasus.enum-symbol-a", SYMBOL_ADDED)],
+)
+def test_the_shell_completes_names(project, typed, offered):
+    words = {"COMP_WORDS": f"restcompat {typed}", "COMP_CWORD": str(len(typed.split()))}
+    assert project.run(env={"_RESTCOMPAT_COMPLETE": "complete_bash", **words}).stdout.split() == [offered]
 
 
 def test_the_report_is_written_on_exit_2_as_well(project):
