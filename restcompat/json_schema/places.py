@@ -50,8 +50,13 @@ def edited(
     for subject, schemas in reversed(after.items()):
         holders = [schema for schema in schemas if aspect(schema.keywords)]
         if subject not in before and holders and not former.version.find(pointer_to(holders[-1].steps)):
-            return Place(holders[-1], instead_of=former)
-    return Place(default, instead_of=None if default.subject in before else former)
+            return _compared_with(former, holders[-1])
+    return Place(default) if default.subject in before else _compared_with(former, default)
+
+
+def _compared_with(former: Schema, schema: Schema) -> Place:
+    is_elsewhere = former.subject.partition("/")[0] != schema.subject.partition("/")[0]
+    return Place(schema, instead_of=former if is_elsewhere else None)
 
 
 def _by_subject(schemas: Iterable[Schema]) -> dict[str, list[Schema]]:

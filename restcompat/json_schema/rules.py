@@ -292,9 +292,9 @@ CONDITION_REMOVED = Rule(
 CONDITION_CHANGED = Rule(
     id="schema.condition-changed",
     impact=Impact.RISKY,
-    message='the condition in "{keyword}" now counts other items',
-    why="Whether any array crosses the limit is undecided. It is incompatible once such an array is found.",
-    migrate="Check the arrays that are really sent against both versions.",
+    message='a change to "{keyword}" bears on another keyword',
+    why="It alters what maxContains counts or what is unevaluated. It is incompatible once a value shows a break.",
+    migrate="Check the values that are really sent against both versions.",
     example="contains is widened beside maxContains: 2",
 )
 

@@ -12,6 +12,8 @@ from restcompat.json_schema.schema import Conjunction, Schema
 STRUCTURE = COMPOSITION | ANNOTATIONS
 """The keywords that put no demand of their own on a value."""
 
+_unanswering: set[str] = set()
+
 
 class Shape:
     """Only the parts' own keywords count: their `$ref`, `allOf` and unions have been followed to find the parts."""
@@ -132,8 +134,10 @@ def shape_of(parts: Conjunction, unions: tuple[Schema, ...] = ()) -> Shape:
 def matches(pattern: str, text: str) -> bool | None:
     """None where the pattern gives no answer."""
     try:
-        return patterns.search(pattern, text)
+        return None if pattern in _unanswering else patterns.search(pattern, text)
     except patterns.PatternError:
+        # One wait for a slow pattern is enough.
+        _unanswering.add(pattern)
         return None
 
 

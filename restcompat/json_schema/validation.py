@@ -4,9 +4,9 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from restcompat.core.location import Direction
-from restcompat.json_schema import patterns
 from restcompat.json_schema.meaning import meaning_of
 from restcompat.json_schema.schema import Conjunction
+from restcompat.json_schema.shape import matches
 from restcompat.json_schema.standard_form import standard_form
 
 
@@ -24,12 +24,10 @@ class _Patterns:
         self._pattern = pattern
 
     def validate(self, value: Any) -> None:
-        try:
-            if not isinstance(value, str) or patterns.search(self._pattern, value):
-                return
-        except patterns.PatternError:
-            _Patterns.unanswered += 1
-        raise ValueError(self._pattern)
+        verdict = matches(self._pattern, value) if isinstance(value, str) else True
+        _Patterns.unanswered += verdict is None
+        if not verdict:
+            raise ValueError(self._pattern)
 
 
 def validates(schemas: Conjunction, value: Any, direction: Direction, *, formats: bool = False) -> bool | None:
@@ -69,8 +67,8 @@ def _validator(
         from jsonschema_rs import Draft202012Validator
 
         names |= made.names if made else frozenset()
-        form = standard_form(schemas, direction, names)
         try:
+            form = standard_form(schemas, direction, names)
             is_valid = Draft202012Validator(form, validate_formats=formats, keywords={"pattern": _Patterns}).is_valid
         except ValueError:
             return None

@@ -12,6 +12,8 @@ from restcompat.json_schema.pairs import Answer, Attempt, Link, Shapes, Step, ch
 from restcompat.json_schema.schema import Schema
 from restcompat.json_schema.shape import Shape
 
+_ESCAPE = frozenset({"contains", "unevaluatedItems"})
+
 
 def check_array(pair: Shapes) -> Iterator[Answer]:
     inner, outer = pair.sides
@@ -28,7 +30,8 @@ def check_array(pair: Shapes) -> Iterator[Answer]:
             yield Link(schemas_pair(pair.old.item(index), pair.new.item(index), pair.mode.below()), Step("item", index))
     for held, demanded in zip_longest(inner.holders("contains"), outer.holders("contains")):
         yield from _check_contains(pair, held, demanded) if held and demanded else _check_lone_contains(pair, demanded)
-    if "unevaluatedItems" in outer.said and "contains" in inner.said and "contains" not in outer.said:
+    # An item that `contains` counts is evaluated, and so escapes `unevaluatedItems`.
+    if _ESCAPE.issubset(inner.said) and not _ESCAPE.issubset(outer.said) and "items" in outer.said:
         yield change(rules.CONDITION_CHANGED, place_in(pair, "contains"), None, {}, keyword="contains")
 
 

@@ -27,6 +27,18 @@ def check_conditions(pair: Shapes) -> Iterator[Answer]:
     yield from _check_refusals(pair)
     yield from _check_cases(pair)
     yield from _check_further_unions(pair)
+    if {"object": "unevaluatedProperties", "array": "unevaluatedItems"}.get(pair.kind) in pair.sides[1].said:
+        yield from _check_evaluated(pair)
+
+
+def _check_evaluated(pair: Shapes) -> Iterator[Change]:
+    """What a condition looks at counts as evaluated, so even dropping one can refuse a value."""
+    held, demanded = (
+        (*shape.children("if"), *(case.consequence for case in _cases(shape, pair.kind))) for shape in pair.sides
+    )
+    if held and not are_same(held, demanded):
+        keyword = "if" if "if" in pair.old.said | pair.new.said else "dependentSchemas"
+        yield change(rules.CONDITION_CHANGED, place_in(pair, keyword), None, {}, keyword=keyword)
 
 
 def _of_kind(pair: Shapes) -> Schema:

@@ -80,7 +80,7 @@ def _may_overlap(pattern: str, other: str) -> bool:
 
 
 def _check_names(pair: Shapes) -> Iterator[Answer]:
-    inner, outer = pair.sides
+    inner = pair.sides[0]
     held, demanded = (shape.children("propertyNames") or (shape.home.child("propertyNames"),) for shape in pair.sides)
     if is_closed(inner):
         for name in () if are_same(held, demanded) else inner.declared:
@@ -88,5 +88,5 @@ def _check_names(pair: Shapes) -> Iterator[Answer]:
                 place = place_in(pair, "propertyNames").at(name)
                 yield change(rules.PROPERTY_NAME_REFUSED, place, True, {"required": [name]}, name=quoted(name))
         return
-    text = outer.home.plus({"type": "string"})
-    yield Link(inclusion((text, *held), (text, *demanded), pair.mode.below()._replace(wire="json")), Step("name"))
+    old, new = ((names[-1].plus({"type": "string"}), *names) for names in pair.mode.inner_first(held, demanded))
+    yield Link(schemas_pair(old, new, pair.mode.below()._replace(wire="json")), Step("name"))

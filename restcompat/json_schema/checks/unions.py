@@ -52,7 +52,9 @@ class _Unions:
 
     def _check_fit(self, mine: Alternative) -> Iterator[Answer]:
         partner = self._partners.get(mine)
-        others = (self._pair(mine, theirs, self._mode) for theirs in self._outer if self._may_take(mine, theirs))
+        # To another alternative than its partner, the properties that it lacks are not new.
+        mode = self._mode._replace(literal=True) if partner else self._mode
+        others = (self._pair(mine, theirs, mode) for theirs in self._outer if self._may_take(mine, theirs))
         if partner is None:
             yield Attempt(others, lambda: self._branch_change(mine, True, None if self._is_shared(mine) else True))
         elif not _are_same(mine, partner):

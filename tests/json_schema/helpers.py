@@ -1,0 +1,39 @@
+"""Comparing two schemas as the one body of an API."""
+
+from restcompat.json_schema.comparison import compare_schemas
+from restcompat.json_schema.references import Placed
+from restcompat.json_schema.uses import SchemaDocument, Use
+
+STRING, INTEGER, NUMBER, NULL = ({"type": name} for name in ("string", "integer", "number", "null"))
+
+
+def ref(name):
+    return {"$ref": f"#/$defs/{name}"}
+
+
+def record(*required, **properties):
+    return {"type": "object", "properties": properties, **({"required": list(required)} if required else {})}
+
+
+def array(items, **keywords):
+    return {"type": "array", "items": items, **keywords}
+
+
+def defining(schema, **components):
+    return {**schema, "$defs": components}
+
+
+def findings(old, new, direction, **use):
+    the_use = Use(Placed(old), Placed(new), direction, "body", "POST /things", **use)
+    return compare_schemas(SchemaDocument(old), SchemaDocument(new), [the_use])
+
+
+def changes(old, new, direction, **use):
+    """Each finding as `impact rule subject`."""
+    found = findings(old, new, direction, **use)
+    return sorted(f"{it.impact} {it.rule.removeprefix('schema.')} {it.subject}" for it in found)
+
+
+def verdict(old, new, direction, **use):
+    impacts = {finding.impact for finding in findings(old, new, direction, **use)}
+    return next((impact for impact in ("incompatible", "risky") if impact in impacts), "compatible")

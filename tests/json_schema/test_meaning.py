@@ -1,0 +1,175 @@
+"""Only meaning counts: refactorings break nothing, and a break is found however it is written."""
+
+import pytest
+
+from tests.json_schema.helpers import INTEGER, NULL, NUMBER, STRING, array, changes, defining, record, ref, verdict
+
+NAMED = record("name", name=STRING)
+TREE = record(label=STRING, children=array(ref("Tree")))
+
+
+def tagged(*kinds, **properties):
+    return record("kind", kind={"enum": list(kinds)}, **properties)
+
+
+SAME = {
+    "nullable": (STRING | {"nullable": True}, {"type": ["null", "string"]}),
+    "x-nullable": (STRING | {"x-nullable": True}, {"anyOf": [STRING, NULL]}),
+    "nullable reference": (
+        defining({"allOf": [ref("A")], "nullable": True}, A=NAMED),
+        defining({"oneOf": [NULL, ref("A")]}, A=NAMED),
+    ),
+    "nullable enum": ({"enum": ["a", None], "nullable": True} | STRING, {"oneOf": [{"const": "a"}, {"enum": [None]}]}),
+    "exclusive flag": (NUMBER | {"minimum": 1, "exclusiveMinimum": True}, NUMBER | {"exclusiveMinimum": 1.0}),
+    "integer bound": (INTEGER | {"exclusiveMaximum": 10}, INTEGER | {"maximum": 9}),
+    "whole steps": (NUMBER | {"multipleOf": 1}, INTEGER),
+    "range as enum": (INTEGER | {"minimum": 1, "maximum": 3}, INTEGER | {"enum": [3, 2, 1]}),
+    "enum as constants": (STRING | {"enum": ["a", "b"]}, {"oneOf": [{"const": "b"}, {"const": "a"}]}),
+    "type list": ({"type": ["string", "integer"]}, {"oneOf": [INTEGER, STRING]}),
+    "file": ({"type": "file"}, STRING | {"contentMediaType": "application/octet-stream"}),
+    "base64": (STRING | {"format": "byte"}, STRING | {"contentEncoding": "base64"}),
+    "digits": (STRING | {"pattern": r"^\d+$"}, STRING | {"pattern": "^[0-9]+$"}),
+    "empty demands": (STRING, STRING | {"minLength": 0, "pattern": ".*", "format": "password"}),
+    "tuple": (array([STRING], additionalItems=False), array(False, prefixItems=[STRING])),
+    "dependencies": ({"dependencies": {"a": ["b"]}}, {"dependentRequired": {"a": ["b"]}}),
+    "allOf": (record("a", a=STRING, b=INTEGER), {"allOf": [record(b=INTEGER), record(a=STRING), {"required": ["a"]}]}),
+    "closed allOf": (
+        record(a=STRING, b=INTEGER) | {"additionalProperties": False},
+        {"allOf": [record(a=STRING), record(b=INTEGER)], "unevaluatedProperties": False},
+    ),
+    "common part": (
+        {"oneOf": [tagged("a", id=STRING), tagged("b", id=STRING)]},
+        record(id=STRING) | {"oneOf": [tagged("b"), tagged("a")]},
+    ),
+    "renamed and unrolled": (
+        defining(ref("Tree"), Tree=TREE),
+        defining(
+            record(label=STRING, children=array(ref("Node"))), Node=record(label=STRING, children=array(ref("Node")))
+        ),
+    ),
+    "anchor": (defining(ref("A"), A=NAMED), defining({"$ref": "#named"}, A=NAMED | {"$anchor": "named"})),
+}
+
+
+@pytest.mark.parametrize("direction", ["request", "response"])
+@pytest.mark.parametrize("case", SAME)
+def test_two_spellings_of_one_meaning(case, direction):
+    one, other = SAME[case]
+    assert changes(one, other, direction) == changes(other, one, direction) == []
+
+
+def family(parent=None, **subtypes):
+    parent = parent or record("kind", kind=STRING) | {"discriminator": "kind"}
+    return defining(ref("Pet"), Pet=parent, **{name: {"allOf": [ref("Pet"), own]} for name, own in subtypes.items()})
+
+
+LISTING = record("kind", kind=STRING) | {"oneOf": [ref("Cat"), ref("Dog")], "discriminator": {"propertyName": "kind"}}
+BY_KIND = record(kind=STRING, code=STRING) | {"if": tagged("a")}
+MEOWS, BARKS, HOPS = (record(name, **{name: STRING}) for name in ("meow", "bark", "hop"))
+OK, BROKEN, RISKY = "compatible", "incompatible", "risky"
+
+# Two schemas, then the verdicts for a request and for a response.
+VERDICTS = {
+    "split by tag": (tagged("a", "b", id=STRING), {"oneOf": [tagged(it, id=STRING) for it in "ab"]}, OK, OK),
+    "split range": (INTEGER, {"anyOf": [INTEGER | {"maximum": 0}, INTEGER | {"minimum": 1}]}, RISKY, OK),
+    "range with a gap": (INTEGER, {"anyOf": [INTEGER | {"maximum": 0}, INTEGER | {"minimum": 2}]}, BROKEN, OK),
+    "branch with its own key": ({"oneOf": [MEOWS, BARKS]}, {"oneOf": [MEOWS, HOPS, BARKS]}, OK, BROKEN),
+    "anyOf to oneOf": ({"anyOf": [INTEGER, NUMBER]}, {"oneOf": [INTEGER, NUMBER]}, BROKEN, OK),
+    "covered branch": ({"anyOf": [STRING, STRING | {"maxLength": 2}]}, STRING, OK, OK),
+    "symbol beside any string": ({"anyOf": [STRING, {"enum": ["a"]}]}, {"anyOf": [STRING, {"enum": ["b"]}]}, OK, OK),
+    "bound that no symbol meets": (STRING | {"enum": ["a"]}, STRING | {"enum": ["a"], "maxLength": 5}, OK, OK),
+    "bound that a symbol meets": ({"enum": ["a", "bb"]}, {"enum": ["a", "bb"], "maxLength": 1}, BROKEN, OK),
+    "enum to format": (STRING | {"enum": ["a"]}, STRING | {"format": "uuid"}, BROKEN, BROKEN),
+    "bound within the format": (INTEGER | {"format": "int32"}, INTEGER | {"format": "int32", "maximum": 2**31}, OK, OK),
+    "true is not 1": (defining(ref("A"), A={"const": 1}), defining(ref("A"), A={"const": True}), BROKEN, BROKEN),
+    "symbol of the wrong type": (STRING | {"enum": [1, 2]}, STRING | {"enum": [1]}, RISKY, OK),
+    "keyword of the wrong type": (array(INTEGER, maximum=10), array(INTEGER, maximum=5), BROKEN, OK),
+    "stray keyword tidied away": (array(INTEGER, maximum=10), array(INTEGER), OK, OK),
+    "nullable enum without null": ({"enum": ["a"]}, {"enum": ["a"], "nullable": True}, OK, RISKY),
+    "readOnly in another part": (
+        {"allOf": [record(id=STRING | {"readOnly": True})]},
+        {"allOf": [record(id=STRING | {"readOnly": True}), {"required": ["id"]}]},
+        OK,
+        OK,
+    ),
+    "declared in a closed object": (
+        record() | {"additionalProperties": False},
+        record(a=STRING) | {"additionalProperties": False},
+        OK,
+        OK,
+    ),
+    "beside a closed part": (
+        *({"allOf": [record() | {"additionalProperties": False}, record(a=kind)]} for kind in (STRING, INTEGER)),
+        BROKEN,
+        BROKEN,
+    ),
+    "then added": (BY_KIND, BY_KIND | {"then": {"required": ["code"]}}, BROKEN, OK),
+    "if widened": (
+        *(BY_KIND | {"if": tagged(*kinds), "then": {"required": ["code"]}} for kinds in ("a", "ab")),
+        BROKEN,
+        OK,
+    ),
+    "condition on a new property": (
+        NAMED,
+        record("name", name=STRING, a=STRING) | {"dependentRequired": {"a": ["b"]}},
+        OK,
+        OK,
+    ),
+    "not that refuses nothing": (STRING | {"maxLength": 2}, STRING | {"maxLength": 2, "not": {"minLength": 3}}, OK, OK),
+    "subtype edited": (family(Cat=record(age=NUMBER)), family(Cat=record(age=INTEGER)), BROKEN, OK),
+    "subtype added": (family(Cat=MEOWS), family(Cat=MEOWS, Dog=BARKS), OK, BROKEN),
+    "subtype renamed without a mapping": (family(Cat=MEOWS), family(Kitten=MEOWS), BROKEN, BROKEN),
+    "subtype of its own union": (
+        family(LISTING, Cat=MEOWS, Dog=record()),
+        family(LISTING, Cat=MEOWS, Dog=BARKS),
+        BROKEN,
+        OK,
+    ),
+    "discriminator over constants": (
+        {"oneOf": [tagged("a"), tagged("b")]},
+        {"oneOf": [tagged("a"), tagged("b")], "discriminator": {"propertyName": "kind"}},
+        OK,
+        OK,
+    ),
+    "recursive against absent": ({}, {"items": {"$ref": "#"}}, OK, OK),
+}
+
+
+@pytest.mark.parametrize("case", VERDICTS)
+def test_verdicts(case):
+    old, new, in_request, in_response = VERDICTS[case]
+    assert (verdict(old, new, "request"), verdict(old, new, "response")) == (in_request, in_response)
+
+
+@pytest.mark.parametrize(("dialect", "expected"), [({"openapi": "3.0.3"}, OK), ({"openapi": "3.1.0"}, BROKEN)])
+def test_constraints_beside_a_reference_count_from_openapi_3_1(dialect, expected):
+    old = defining(ref("A"), A=STRING) | dialect
+    assert verdict(old, old | {"maxLength": 1}, "request") == expected
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "wire", "expected"),
+    [
+        (INTEGER, STRING, "json", BROKEN),
+        (INTEGER, STRING, "text", OK),
+        (INTEGER, STRING | {"maxLength": 1}, "text", BROKEN),
+        (INTEGER, STRING | {"pattern": r"^-?\d+$"}, "text", RISKY),
+        (STRING, INTEGER, "text", BROKEN),
+        (STRING | {"enum": ["1", "2"]}, INTEGER, "text", OK),
+        (INTEGER, array(INTEGER), "text", OK),
+        (INTEGER, array(INTEGER, minItems=2), "text", BROKEN),
+        (INTEGER, array(INTEGER | {"minimum": 0}), "text", BROKEN),
+        (array(STRING), STRING, "text", BROKEN),
+        (record(a=INTEGER), record(a=STRING), "text-body", OK),
+        (record(a=INTEGER), STRING, "text-body", OK),
+        (record(a=STRING), record(a=STRING | {"format": "binary"}), "text-body", BROKEN),
+        ({}, STRING | {"format": "binary"}, "text-body", OK),
+    ],
+)
+def test_requests_that_travel_as_text(old, new, wire, expected):
+    assert verdict(old, new, "request", wire=wire) == expected
+
+
+@pytest.mark.parametrize(("default", "expected"), [(20.0, []), ("20", []), (50, ["incompatible default-changed body"])])
+def test_the_default_of_an_optional_parameter(default, expected):
+    assert changes({"default": 20}, {"default": default}, "request", wire="text", omissible=True) == expected

@@ -1,0 +1,63 @@
+"""Users' regular expressions."""
+
+from random import Random
+
+import pytest
+
+from restcompat.json_schema import patterns
+from restcompat.json_schema.pattern_samples import sample_text
+from tests.support import fuzz_rounds, mutated
+
+SAMPLED = [r"^[A-Z]{2}-\d{3,}$", r"^(?:cat|dog)s?\.\w+$", r"^(?<year>\d{4})\x41\u00e9[^a-z]$", r"^\p{Lu}[\w-./]*?$"]
+
+
+@pytest.mark.parametrize(
+    ("pattern", "matching", "other"),
+    [
+        ("b$", "ab", "ab\n"),
+        (r"^\d$", "1", "\u0661"),
+        (r"^[\w-.]+$", "a-b.c", "a,b"),
+        (r"^[^]\u{1F600}$", "\n\U0001f600", "\U0001f600"),
+        (r"^(?<x>a)\k<x>[[]$", "aa[", "ab["),
+    ],
+)
+def test_ecma_spellings(pattern, matching, other):
+    assert patterns.search(pattern, matching)
+    assert not patterns.search(pattern, other)
+
+
+@pytest.mark.parametrize(
+    ("pattern", "matching", "other"),
+    [("a", "a", "ab"), (r"\Q.*\E", ".*", "ab"), ("[a-z&&[^b]]", "a", "b"), (r"\p{Alpha}\z", "a", "\u00e9")],
+)
+def test_java_spellings(pattern, matching, other):
+    assert patterns.fullmatch(pattern, matching)
+    assert not patterns.fullmatch(pattern, other)
+
+
+@pytest.mark.parametrize("pattern", ["(", "a{2,1}", "(a{1000}){1000}", "a" * 20_001], ids=lambda it: it[:20])
+def test_a_pattern_that_cannot_be_run(pattern):
+    with pytest.raises(patterns.InvalidPatternError):
+        patterns.check(pattern)
+
+
+def test_a_match_that_would_never_end():
+    with pytest.raises(patterns.SlowPatternError):
+        patterns.search("^(a|aa)+$", "a" * 200 + "!")
+
+
+@pytest.mark.parametrize("pattern", SAMPLED)
+def test_a_sample_matches(pattern):
+    assert patterns.search(pattern, sample_text(pattern))
+    assert patterns.search(pattern, sample_text(pattern, Random(1), stretch=3))
+
+
+def test_fuzz_a_pattern_is_sampled_or_refused():
+    rng, outcomes = Random(0), set()
+    for _ in range(fuzz_rounds(1000)):
+        pattern, flavour = mutated(rng.choice(SAMPLED), rng, "()[]{}|?*+^$\\,-1aQE&<>=!"), rng.choice(["ecma", "java"])
+        try:
+            outcomes.add(patterns.search(pattern, sample_text(pattern, rng, flavour, stretch=2), flavour))
+        except patterns.InvalidPatternError:
+            outcomes.add("refused")
+    assert outcomes == {True, False, "refused"}
