@@ -7,8 +7,7 @@ from typing import Any
 from restcompat.core.errors import RestcompatError
 from restcompat.core.finding import Finding
 from restcompat.core.rule import Rule, rules_in
-from restcompat.files.structured import parse_json_or_yaml
-from restcompat.files.text import read_text
+from restcompat.files.structured import read_json_or_yaml
 from restcompat.files.tree import File
 from restcompat.language import Target
 from restcompat.pacto.bundle import CONTRACT_NAME, contract_file_of, is_packed
@@ -105,14 +104,12 @@ def _is_snapshot(file: File) -> bool:
 
 
 def _has_top_key(file: File, *keys: str) -> bool:
-    try:
-        text = read_text(file)
-    except RestcompatError:
-        return False
-    if not any(key in text for key in keys):
+    # Decoding a large file only to sniff it is slow. Without its zero bytes, UTF-16 spells these keys as UTF-8 does.
+    content = file.read_bytes().replace(b"\0", b"")
+    if not any(key.encode() in content for key in keys):
         return False
     try:
-        value = parse_json_or_yaml(text, file).value
+        value = read_json_or_yaml(file).value
     except RestcompatError:
         return True  # `load` will say what is wrong with it.
     return isinstance(value, dict) and any(key in value for key in keys)

@@ -46,7 +46,8 @@ def test_so_are_its_folder_its_contract_and_its_snapshot(tmp_path):
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
 def test_files_saved_on_windows_are_the_same_bundle(tmp_path, encoding):
     files = {name: content.decode().replace("\n", "\r\n").encode(encoding) for name, content in bundle().items()}
-    assert snapshot_at(on_disk(write_tree(tmp_path, files))) == snapshot({})
+    write_tree(tmp_path, files | {"copy.yml": files["pacto.yaml"]})
+    assert snapshot_at(on_disk(tmp_path)) == snapshot_at(on_disk(tmp_path / "copy.yml")) == snapshot({})
 
 
 def test_a_link_inside_an_archive_is_followed():
