@@ -108,7 +108,9 @@ class _ApiComparison:
         if isinstance(old, Stored) and suffix in old.files:
             where = Location(name, Position(str(old.files[suffix]), 1), "canonical")
             return rules.FILE_ORPHANED.at(where, old=kind, file=old.files[suffix])
-        advice = f" ({self._published / path_of(old.stem, suffix)}): run `restcompat build`" if self._published else ""
+        advice = ", so its models could not be compared" if suffix == SNAPSHOT else ""
+        if self._published:
+            advice += f": run `restcompat build` to write {self._published / path_of(old.stem, suffix)}"
         return rules.FILE_MISSING.at(
             Location(name, new.file_root or new.restspec.root), new=kind, resource=name, advice=advice
         )

@@ -1,10 +1,12 @@
 """One version of a Rest.li API: its resources, each generated in memory or stored in up to two files."""
 
 from collections.abc import Sequence
-from typing import Literal, NamedTuple
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from restcompat.files.tree import File
-from restcompat.restli.snapshot import Snapshot
+
+if TYPE_CHECKING:
+    from restcompat.restli.snapshot import Snapshot
 
 SNAPSHOT = ".snapshot.json"
 IDL = ".restspec.json"
@@ -15,7 +17,7 @@ FOLDERS = {SNAPSHOT: "snapshot", IDL: "idl"}
 class Generated(NamedTuple):
     stem: str
     """The name of its files, without their suffix."""
-    snapshot: Snapshot
+    snapshot: "Snapshot"
     contents: dict[str, bytes]
     """By suffix."""
 

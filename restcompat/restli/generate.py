@@ -8,9 +8,10 @@ from restcompat.files.tree import File
 from restcompat.language import Target, path_from
 from restcompat.pegasus.loader import Loader
 from restcompat.pegasus.search_path import SearchPath
-from restcompat.restli.contract import IDL, YAML, Api, Generated, split_name
+from restcompat.restli.contract import IDL, SNAPSHOT, YAML, Api, Generated, split_name
 from restcompat.restli.restspec import Restspec
 from restcompat.restli.snapshot import Snapshot, ask_for_models, read_idl
+from restcompat.restli.stored import canonical_files
 from restcompat.restli.writing import written
 
 _OUR_YAML = ("restcompat.yaml", "restcompat.yml", "accepted-breaks.yaml")
@@ -18,7 +19,7 @@ _LONGEST_STEM = 230
 
 
 def generate_api(target: Target) -> Api:
-    sources = target.paths("resources")
+    sources = _sources(target)
     files = _definition_files(target, sources)
     search_path = SearchPath(target.paths("models"))
     loader = Loader(search_path)
@@ -43,6 +44,23 @@ def generate_api(target: Target) -> Api:
     return Api(", ".join(map(str, sources)), "generated", resources, list(_notes(target, files)))
 
 
+def _sources(target: Target) -> list[File]:
+    """The canonical IDLs only stand in for the definitions until a Gradle build has generated some."""
+    sources = target.paths("resources")
+    if sources != [target.canonical / "idl"]:
+        return sources
+
+    from restcompat.restli.layout import generated_for
+
+    generated = generated_for(target.root, target.canonical)
+    return [folder for folder in generated if folder.parent not in _outputs(target)] or sources
+
+
+def _outputs(target: Target) -> list[File]:
+    generated = target.settings.get("generated")
+    return [target.canonical, path_from(target.root, generated)] if generated else [target.canonical]
+
+
 def _definition_files(target: Target, sources: list[File]) -> list[File]:
     setting = target.settings.require("resources")
     if not sources:
@@ -58,9 +76,7 @@ def _definition_files(target: Target, sources: list[File]) -> list[File]:
 
 def _definitions_in(folder: File, target: Target) -> list[File]:
     """Our own files may lie in the same folder. IDLs that we wrote count only where their folder is the one named."""
-    outputs = [target.canonical]
-    if generated := target.settings.get("generated"):
-        outputs.append(path_from(target.root, generated))
+    outputs = _outputs(target)
     ours = tuple(f"{(output / 'idl').path}/" for output in outputs if not folder.is_within(output / "idl"))
     found = [file for file in folder.walk(IDL, *YAML) if file.name.lower() not in _OUR_YAML]
     others = [file for file in found if not file.path.startswith(ours)]
@@ -93,7 +109,11 @@ def _with_stems(found: list[tuple[str, Restspec]]) -> Iterator[tuple[str, Restsp
 
 def _notes(target: Target, files: list[File]) -> Iterator[str]:
     canonical = target.canonical / "idl"
-    if all(file.parent == canonical for file in files):
+    if not all(file.parent == canonical for file in files):
+        return
+    if not any(file.has_suffix(SNAPSHOT) for file in canonical_files(target.canonical)):
+        yield f"nothing was checked: the definitions are the canonical IDLs in {canonical}, and no snapshot exists"
+    else:
         yield (
             f"only the models were checked, since the definitions are the canonical IDLs in {canonical}; "
             "to check the resources too, generate the IDLs first (Gradle's generateRestModel)"

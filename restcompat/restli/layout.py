@@ -52,6 +52,15 @@ def targets_at(root: File, place: File) -> Targets:
     return _merged(in_layout or ([build.target(place, [place])] if folders else []))
 
 
+def generated_for(root: File, canonical: File) -> list[File]:
+    """The folders in which a Gradle build has generated the IDLs for this canonical folder."""
+    api = canonical.parent.parent
+    if api / _CANONICAL != canonical:
+        return []
+    servers = _Build(root, list(_modules_below(root, _DEEPEST_MODULE))).servers()
+    return [module / _GENERATED for module in servers.get(api, [])]
+
+
 class _Build:
     """The modules below a project's folder, and those around it that belong to the same build."""
 
@@ -61,12 +70,16 @@ class _Build:
         self._modules = list(dict.fromkeys([*inside, *_modules_around(root)]))
         self._apis = [module for module in self._modules if _canonical_names(module)]
 
-    def idl_targets(self) -> Iterator[tuple[str, dict[str, Any]]]:
+    def servers(self) -> dict[File, list[File]]:
+        """For each API module, the modules that have generated IDLs for it."""
         servers: dict[File, list[File]] = {api: [] for api in self._apis}
         for module in self._modules:
             if (idls := _generated_idls(module)) and (api := self._api_for(module, idls)):
                 servers.setdefault(api, []).append(module)
-        for api, modules in servers.items():
+        return servers
+
+    def idl_targets(self) -> Iterator[tuple[str, dict[str, Any]]]:
+        for api, modules in self.servers().items():
             if any(module in self._inside for module in [api, *modules]):
                 resources = [module / _GENERATED for module in modules] or [api / f"{_CANONICAL}/idl"]
                 yield self._entry(api, api / _CANONICAL, resources)

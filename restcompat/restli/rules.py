@@ -27,7 +27,6 @@ FILE_MISSING = Rule(
     message="the canonical {new} of {resource} is missing{advice}",
     why="Each resource has a snapshot and an IDL. Without the snapshot, changes to its models go unseen.",
     example="a resource has a canonical snapshot, but no canonical IDL",
-    cosmetic=True,
 )
 FILE_ORPHANED = Rule(
     id="restli.file-orphaned",

@@ -65,6 +65,7 @@ def test_missing_files_ask_for_a_build(lost, rule, tmp_path):
     (finding,) = against(stored, project("a"), tmp_path)
     assert (finding.rule, finding.impact) == (rule, "compatible")
     assert all(word in finding.message for word in (*lost, "missing", "restcompat build"))
+    assert ("models could not be compared" in finding.message) == (lost == (SNAPSHOT,))
     assert [found.fingerprint for found in against(stored, project("a"))] == [finding.fingerprint]
 
 

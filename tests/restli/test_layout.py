@@ -31,6 +31,7 @@ def test_canonical_idls_are_the_definitions_until_some_are_generated(tmp_path):
         "canonical": "shop/shop-api/src/main",
     }
     assert discovered(write_tree(tmp_path, MODULES)) == {"shop-api": target}
+    assert "nothing was checked" in restcompat("build", cwd=tmp_path).stdout
     assert "only the models were checked" in restcompat("check", cwd=tmp_path).stdout
     write_tree(tmp_path, GENERATED)
     assert discovered(tmp_path) == {"shop-api": {**target, "resources": "shop/server/src/mainGeneratedRest/idl"}}
@@ -43,6 +44,13 @@ def test_break_in_the_server_is_found_from_any_module(start, tmp_path):
     result = restcompat("check", "--format", "json", cwd=tmp_path / start)
     assert result.returncode == 1, result.stderr
     assert "restli.path-changed" in [finding["rule"] for finding in json.loads(result.stdout)["findings"]]
+
+
+def test_config_from_before_the_first_build_does_not_hide_generated_idls(tmp_path):
+    assert restcompat("init", cwd=write_tree(tmp_path, MODULES)).returncode == 0
+    write_tree(tmp_path, {path: {**IDL, "path": "/other"} for path in GENERATED})
+    result = restcompat("check", cwd=tmp_path)
+    assert (result.returncode, "restli.path-changed" in result.stdout) == (1, True)
 
 
 def test_first_idls_go_to_the_api_module_of_the_same_name(tmp_path):
