@@ -3,3 +3,4 @@ targets:
   orders:
     app: orders.main:app
     canonical: api
+    pacts: [../consumers/pacts]

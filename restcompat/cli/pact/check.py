@@ -50,7 +50,8 @@ def command(
       restcompat pact check --spec openapi.yaml --provider orders --publish --provider-app-version 4f2a91c
     """
     from restcompat.pact.check.report import coverage_notes
-    from restcompat.pact.check.run import Publication, json_report, run_check
+    from restcompat.pact.check.result_document import json_report
+    from restcompat.pact.check.run import Publication, run_check
     from restcompat.pact.connect import connect
     from restcompat.pact.exchange.protocol import Exchange, checked_build
     from restcompat.pact.exchange.sources import gather_pacts

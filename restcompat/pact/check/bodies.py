@@ -22,8 +22,8 @@ def is_given(body: Body | None) -> bool:
     return body is not None and not body.is_empty and not body.is_null
 
 
-def media_type_of(body: Body, content: Content | None) -> str:
-    """The type that the body is read as: the document's, unless that is a range."""
+def type_read_as(body: Body, content: Content | None) -> str:
+    """The document's media type, unless that is a range."""
     if content and not content.assumed and "*" not in content.media_type:
         return content.media_type
     return body.content_type or (content.media_type if content and body.kind != "json" else JSON)

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from restcompat.files.document import Steps
 from restcompat.openapi.model import Content, Parameter, Response, SecurityScheme
-from restcompat.pact.check.bodies import decoded, is_given, media_type_of
+from restcompat.pact.check.bodies import decoded, is_given, type_read_as
 from restcompat.pact.check.decoding import Decoder
 from restcompat.pact.check.negotiation import JSON, content_for
 from restcompat.pact.check.routing import Route
@@ -123,7 +123,7 @@ class Call:
 
     def _payload(self, body: Body, content: Content | None, fields: tuple[Parameter, ...], *, partial: bool) -> Payload:
         shape = self.validator.shape_of(content.schema if content else None, partial=partial)
-        media_type = media_type_of(body, content)
+        media_type = type_read_as(body, content)
         read = decoded(self.validator, body, media_type, shape, fields)
         return Payload(body, content, media_type, shape, read is not None, read.value if read else None)
 

@@ -14,7 +14,7 @@ from restcompat.pact.check.response import check_response
 from restcompat.pact.check.result import Mismatch, PactOutcome, Result, mismatch
 from restcompat.pact.check.routing import Route, Router, variables_in
 from restcompat.pact.check.schemas.validator import Validator
-from restcompat.pact.contract.model import HttpInteraction, Pact, Request
+from restcompat.pact.contract.model import HttpInteraction, Pact
 
 
 class Checker:
@@ -29,10 +29,10 @@ class Checker:
 
     def check(self, pact: Pact) -> PactOutcome:
         interactions = tracked("checking interactions", pact.http_interactions)
-        results = tuple(result for interaction in interactions for result in self._results_of(interaction))
+        results = tuple(result for interaction in interactions for result in self.results_of(interaction))
         return PactOutcome(pact, self._description, results)
 
-    def _results_of(self, interaction: HttpInteraction) -> list[Result]:
+    def results_of(self, interaction: HttpInteraction) -> list[Result]:
         call = self.call_of(interaction)
         if call is None:
             return [Result(interaction, None, self._unrouted(interaction))]
@@ -63,22 +63,10 @@ class Checker:
             words = _path_misfits(calls[0])[0].words
             cause = f": in {calls[0].operation.path}, the {words['what']} {words['complaint']}"
         else:
-            cause = self._hint(request)
+            cause = self._router.hint(request.path)
         rule, paths = rules.PATH_OR_METHOD_UNKNOWN, self._description.root.child("paths")
         called = f"{request.method} {request.path}"
         return mismatch(rule, ("request", "path"), request.path, paths, called=called, cause=cause)
-
-    def _hint(self, request: Request) -> str:
-        if "?" in request.path:
-            return '; a query belongs in the request\'s "query", not in its path'
-        if methods := {route.operation.method for route in self._router.routes(request.path)}:
-            return f"; that path takes {', '.join(sorted(methods))}"
-        for prefix in self._router.prefixes:
-            if any(self._router.routes(prefix + request.path)):
-                return f"; the document's paths start with {prefix}"
-        respellings = (request.path.rstrip("/"), request.path + "/", request.path.lower())
-        near = next((route for path in respellings for route in self._router.routes(path)), None)
-        return f'; did you mean "{near.operation.path}"?' if near else ""
 
 
 def _path_misfits(call: Call) -> list[Mismatch]:

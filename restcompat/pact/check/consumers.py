@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
-from typing import NamedTuple
 
 from restcompat.core.finding import Consumer, Finding
 from restcompat.core.levels import Impact
@@ -15,31 +14,24 @@ from restcompat.openapi.contract import Contract
 from restcompat.openapi.description import Description
 from restcompat.openapi.pairing import pair_operations
 from restcompat.pact.check.checker import Checker
+from restcompat.pact.check.samples import Sample, read_samples
 from restcompat.pact.check.usage.breakage import breaks
 from restcompat.pact.check.usage.footprint import Footprint, Side
-from restcompat.pact.contract.cases import case_names
-from restcompat.pact.contract.model import HttpInteraction
-from restcompat.pact.contract.reader import read_pacts
-
-
-class _Sample(NamedTuple):
-    consumer: str
-    case: str
-    interaction: HttpInteraction
 
 
 def name_consumers(
     findings: Sequence[Finding], old: Contract, new: Contract, pact_files: Iterable[File]
 ) -> list[Finding]:
     """It recurses, so call it inside `with_deep_stack`."""
-    samples = list(_samples(pact_files))
+    samples = read_samples(pact_files)
     [current] = new.descriptions.values()
     incompatible = {index: found for index, found in enumerate(findings) if found.impact is Impact.INCOMPATIBLE}
-    broken: dict[int, list[_Sample]] = {index: [] for index in incompatible}
+    broken: dict[int, list[Sample]] = {index: [] for index in incompatible}
     for name, previous in old.descriptions.items():
         # Until a renamed target's snapshot is pruned there are two, and subjects start with the name of theirs.
-        own = {index: replace(it, subject=it.subject.removeprefix(f"{name}/")) for index, it in incompatible.items()}
-        for index, sample in _breakages(own if len(old.descriptions) > 1 else incompatible, previous, current, samples):
+        prefix = f"{name}/" if len(old.descriptions) > 1 else ""
+        own = {index: replace(it, subject=it.subject.removeprefix(prefix)) for index, it in incompatible.items()}
+        for index, sample in _breakages(own, previous, current, samples):
             broken[index].append(sample)
     return [
         replace(finding, consumers=_by_consumer(broken[index])) if index in broken else finding
@@ -47,16 +39,9 @@ def name_consumers(
     ]
 
 
-def _samples(pact_files: Iterable[File]) -> Iterator[_Sample]:
-    for pact in read_pacts(pact_files):
-        interactions = pact.http_interactions
-        for case, interaction in zip(case_names(interactions), interactions, strict=True):
-            yield _Sample(pact.consumer, case, interaction)
-
-
 def _breakages(
-    findings: dict[int, Finding], old: Description, new: Description, samples: list[_Sample]
-) -> Iterator[tuple[int, _Sample]]:
+    findings: dict[int, Finding], old: Description, new: Description, samples: list[Sample]
+) -> Iterator[tuple[int, Sample]]:
     before, after = Checker(old), Checker(new)
     old_schemas = Version(SchemaDocument(old.value), is_old=True)
     new_schemas = Version(SchemaDocument(new.value), is_old=False)
@@ -75,7 +60,7 @@ def _breakages(
             yield from ((index, sample) for index in candidates if breaks(findings[index], footprint))
 
 
-def _by_consumer(samples: list[_Sample]) -> tuple[Consumer, ...]:
+def _by_consumer(samples: list[Sample]) -> tuple[Consumer, ...]:
     cases: dict[str, dict[str, None]] = defaultdict(dict)
     for sample in samples:
         cases[sample.consumer][sample.case] = None

@@ -44,6 +44,8 @@ def coverage_notes(outcome: PactOutcome) -> Iterator[str]:
 def _finding(result: Result, outcome: PactOutcome, target: str, cases: dict[int, str], reason: str | None) -> Finding:
     interaction, operation, found = result
     document = outcome.pact.document
+    # The lines of a pact from the store or a broker are nowhere that a user could look.
+    line = document.line_of(_steps_as_written(result)) if document.file.disk_path else None
     return Finding(
         rule=result.code,
         impact=found.rule.impact,
@@ -54,7 +56,7 @@ def _finding(result: Result, outcome: PactOutcome, target: str, cases: dict[int,
         old=outcome.demand_of(result) if found.is_by_schema else None,
         new=found.value if found.is_by_schema else None,
         used_by=(operation.label if operation else f"{interaction.request.method} {interaction.request.path}",),
-        source=Source("current", str(document.file), document.line_of(_steps_as_written(result))),
+        source=Source("current", str(document.file), line),
         reason=reason,
         case=cases[interaction.position],
         declaration=found.rule,

@@ -39,8 +39,11 @@ def check_argument(call: Call, argument: Argument, rule: Rule) -> list[Mismatch]
     if not problems and (argument.given or not parameter.required):
         return []
     what = f"{_NOUNS.get(parameter.location, parameter.location)} {quoted(parameter.name)}"
-    found = [misfit(rule, argument.steps, what, problem) for problem in problems]
-    return found or [missing(rule, argument.steps, what, parameter.part)]
+    if not problems:
+        return [missing(rule, argument.steps, what, parameter.part)]
+    if parameter.location == "query" and (times := len(call.request.query.get(parameter.name, ()))) > 1:
+        what += f", which is sent {times:,} times,"
+    return [misfit(rule, argument.steps, what, problem) for problem in problems]
 
 
 def _check_accept(call: Call) -> Iterator[Mismatch]:

@@ -61,6 +61,11 @@ class Result(NamedTuple):
         inner = steps if steps[1] == "body" else tuple(map(str, steps))
         return location_of(("interactions", self.interaction.position, *inner))
 
+    @property
+    def summary(self) -> str:
+        """One line, for can-i-deploy to show."""
+        return f"{self.interaction.description}: {self.message} (at {self.location})"
+
 
 class PactOutcome(NamedTuple):
     pact: Pact

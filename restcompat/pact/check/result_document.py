@@ -1,14 +1,24 @@
 """The outcome as JSON, in the shape that PactFlow gives it."""
 
+import json
 from collections import Counter
 from collections.abc import Sequence
 from datetime import UTC, datetime
 from typing import Any
 
 from restcompat.core.errors import RestcompatError
+from restcompat.core.report import Report
 from restcompat.core.values import counted
 from restcompat.core.version import __version__
 from restcompat.pact.check.result import PactOutcome, Result, location_of
+
+_MOST_INDENTED = 200
+
+
+def json_report(outcomes: Sequence[PactOutcome], report: Report) -> str:
+    document = result_document(outcomes, success=report.passed, error=report.error)
+    # Nobody reads a long one by eye, and Python indents several times slower than it writes.
+    return json.dumps(document, indent=2 if len(report.findings) <= _MOST_INDENTED else None, ensure_ascii=False) + "\n"
 
 
 def result_document(

@@ -41,17 +41,30 @@ class Router:
         self._prefixes: dict[str, list[str]] = {}
         for operation in operations:
             self._add(operation)
-        self.prefixes = sorted(self._prefixes, key=len, reverse=True)
+        self._longest_first = sorted(self._prefixes, key=len, reverse=True)
 
     def routes(self, path: str) -> Iterator[Route]:
         """Those of any method, the most literal first."""
         segments = [unquote(segment) for segment in _segments(path)]
-        for prefix in self.prefixes:
+        for prefix in self._longest_first:
             fixed = self._prefixes[prefix]
             if len(fixed) <= len(segments) and all(map(self._is_prefix, fixed, segments)):
                 for node, values in self._below(self._root, segments[len(fixed) :] or [""], []):
                     for operation, names in node.operations.get(prefix, ()):
                         yield Route(operation, dict(zip(names, values, strict=False)))
+
+    def hint(self, path: str) -> str:
+        """The end of a message about a call that no operation fits."""
+        if "?" in path:
+            return '; a query belongs in the request\'s "query", not in its path'
+        if methods := {route.operation.method for route in self.routes(path)}:
+            return f"; that path takes {', '.join(sorted(methods))}"
+        for prefix in self._longest_first:
+            if any(self.routes(prefix + path)):
+                return f"; the document's paths start with {prefix}"
+        respellings = (path.rstrip("/"), path + "/", path.lower())
+        near = next((route for respelt in respellings for route in self.routes(respelt)), None)
+        return f'; did you mean "{near.operation.path}"?' if near else ""
 
     def _prefixes_of(self, operation: Operation) -> list[str]:
         if self._own_prefix:

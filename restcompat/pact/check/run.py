@@ -1,6 +1,5 @@
 """The work of `restcompat pact check`: check the pacts, and publish the verdicts."""
 
-import json
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -12,11 +11,9 @@ from restcompat.files.tree import File
 from restcompat.pact.check.checker import Checker
 from restcompat.pact.check.report import target_of
 from restcompat.pact.check.result import PactOutcome
-from restcompat.pact.check.result_document import result_document
 from restcompat.pact.exchange.protocol import Build, Exchange, SelectedPact, Verification
 from restcompat.pact.exchange.sources import provider_warnings
 
-_MOST_INDENTED = 200
 _VERIFIER = "restcompat pact check"
 
 
@@ -57,12 +54,6 @@ def run_check(
     return Run(outcomes, report)
 
 
-def json_report(outcomes: Sequence[PactOutcome], report: Report) -> str:
-    document = result_document(outcomes, success=report.passed, error=report.error)
-    # Nobody reads a long one by eye, and Python indents several times slower than it writes.
-    return json.dumps(document, indent=2 if len(report.findings) <= _MOST_INDENTED else None, ensure_ascii=False) + "\n"
-
-
 def _outcomes(selected: Sequence[SelectedPact], spec: File) -> list[PactOutcome]:
     checker = Checker(spec)
     return [checker.check(chosen.pact) for chosen in selected]
@@ -81,5 +72,5 @@ def _publish(verdicts: Sequence[Verification], pact_count: int, publication: Pub
 
 def _verdict(selected: SelectedPact, outcome: PactOutcome, fail_on_risky: bool) -> Verification:
     failing = outcome.results if fail_on_risky else outcome.errors
-    failures = tuple(f"{result.interaction.description}: {result.message} ({result.location})" for result in failing)
+    failures = tuple(result.summary for result in failing)
     return Verification(selected, not failures, _VERIFIER, failures)

@@ -244,3 +244,18 @@ def test_check_names_consumers_and_fails_even_where_there_is_none(tmp_path):
         run = restcompat("check", "--format", "json", cwd=tmp_path)
         assert run.returncode == 1
         assert [finding["consumers"] for finding in json.loads(run.stdout)["findings"]] == [consumers]
+
+
+@pytest.mark.parametrize(
+    ("new", "hit", "miss"),
+    [
+        ({**TEXT, "format": "uuid"}, "7", None),
+        ({**TEXT, "minLength": 2}, "7", "77"),
+        ({**TEXT, "pattern": "^1"}, "7", "17"),
+        ({"type": "array", "items": {**INTEGER, "maximum": 5}}, "7", "1"),
+    ],
+)
+def test_a_new_type_breaks_the_texts_that_fail_any_of_its_demands(new, hit, miss):
+    specs = (document(listing(parameter("query", "id", schema))) for schema in (INTEGER, new))
+    calls = {"hit": interaction({"query": {"id": hit}}), "miss": interaction({"query": miss and {"id": miss}})}
+    assert [consumers for _, consumers in broken(*specs, **calls)] == [["hit"]]

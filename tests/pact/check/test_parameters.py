@@ -129,3 +129,8 @@ def test_multipart_with_a_file_and_a_json_part(point, locations):
     spec = document({"requestBody": content(schema, "multipart/form-data")})
     request = {"headers": {"Content-Type": "multipart/form-data; boundary=cut"}, "body": base64.b64encode(raw).decode()}
     assert [place for _, place in found(spec, request)] == locations
+
+
+def test_a_repeated_parameter_is_called_so():
+    [result] = results(document({"parameters": [parameter("query", "id", INTEGER)]}), {"query": "id=1&id=2"})
+    assert '"id", which is sent 2 times, does not fit' in result.message

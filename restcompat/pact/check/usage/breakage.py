@@ -17,7 +17,6 @@ _Test = Callable[[Finding, Footprint], bool]
 _INVALID, _UNAUTHORISED = (400, 422), (401, 403)
 _CONDITIONS = ("not", "if", "then", "else", "dependentSchemas", "contains", "propertyNames", "contentSchema")
 _KEYWORDS = {
-    schema.TYPE_CHANGED: ("type", "enum", "not"),
     schema.ENUM_ADDED: ("enum",),
     schema.CONST_CHANGED: ("enum",),
     schema.UNIQUE_ITEMS_ADDED: ("uniqueItems",),
@@ -39,6 +38,8 @@ def breaks(finding: Finding, footprint: Footprint) -> bool:
         return True
     if is_request and any(spot.is_refused_within() for spot in _conditioned(finding, footprint)):
         return True
+    if is_request and rule is schema.TYPE_CHANGED:
+        return _is_refused_as_new_type(finding, footprint)
     return _TESTS.get(rule, _is_refused if is_request else _is_read)(finding, footprint)
 
 
@@ -93,6 +94,11 @@ def _is_refused(finding: Finding, footprint: Footprint) -> bool:
         keywords = ("contains",) if keywords[0].endswith("Contains") else keywords
         return any(problem.keyword in keywords for spot in spots for problem in spot.refusals_here())
     return any(spot.is_refused_within() for spot in spots)
+
+
+def _is_refused_as_new_type(finding: Finding, footprint: Footprint) -> bool:
+    """The one finding stands for all that the new type demands: the text `7` is a string, but is no UUID."""
+    return any(spot.is_refused_within() for spot in _spots(finding, footprint))
 
 
 def _has_null(finding: Finding, footprint: Footprint) -> bool:
