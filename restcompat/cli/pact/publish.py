@@ -12,7 +12,11 @@ from restcompat.core.errors import RestcompatError
 def command(
     pacts: Annotated[list[str] | None, typer.Argument(metavar="[PACT]...", help="Pact files or folders.")] = None,
     consumer_app_version: Annotated[
-        str | None, typer.Option("--consumer-app-version", "-a", metavar="VERSION", help="The consumer's version.")
+        str | None, typer.Option("--consumer-app-version", metavar="VERSION", help="The consumer's version.")
+    ] = None,
+    app_version: Annotated[
+        str | None,
+        typer.Option("-a", metavar="VERSION", help="Short for either application's version."),
     ] = None,
     spec: Annotated[
         str | None, typer.Option("--spec", metavar="FILE", help="Publish this OpenAPI document, not pacts.")
@@ -40,11 +44,20 @@ def command(
     verifier_version: Annotated[
         str | None, typer.Option("--verifier-version", metavar="VERSION", help="That tool's version.")
     ] = None,
-    branch: Annotated[str | None, typer.Option("--branch", metavar="BRANCH", help="The version's branch.")] = None,
+    branch: Annotated[str | None, typer.Option("--branch", "-h", metavar="BRANCH", help="Its branch.")] = None,
     tags: Annotated[
         list[str] | None, typer.Option("--tag", "-t", metavar="TAG", help="A tag for the version. Repeatable.")
     ] = None,
+    tag_with_git_branch: Annotated[
+        bool, typer.Option("--tag-with-git-branch", "-g", help="Tag the version with the name of its branch.")
+    ] = False,
     build_url: options.BuildUrlOption = None,
+    auto_detect: Annotated[
+        bool,
+        typer.Option(
+            "--auto-detect-version-properties", "-r", help="Take a missing version, branch or URL from CI or git."
+        ),
+    ] = False,
     store: options.StoreOption = None,
     broker_base_url: options.BrokerBaseUrlOption = None,
     broker_token: options.BrokerTokenOption = None,
@@ -61,25 +74,27 @@ def command(
     """
     from restcompat.files.disk import on_disk
     from restcompat.pact.connect import connect
+    from restcompat.pact.exchange.build_flags import BuildFlags
     from restcompat.pact.exchange.names import checked_name, optional_name
-    from restcompat.pact.exchange.protocol import SelfVerification, checked_build
+    from restcompat.pact.exchange.protocol import SelfVerification
     from restcompat.pact.exchange.publishing import pacts_to_publish, report_type, spec_to_publish
 
     exchange = connect(store, broker_base_url, broker_token, broker_username, broker_password)
+    flags = BuildFlags(app_version, branch, tags or [], build_url, auto_detect, tag_with_git_branch)
     if spec is None:
         about_tests = (verification_success, verification_exit_code, verification_results, content_type, verifier)
         if not pacts:
             raise RestcompatError("name the pact files or folders to publish, or give --spec FILE")
         if any(value is not None for value in (provider, provider_app_version, *about_tests, verifier_version)):
             raise RestcompatError("the --provider… and --verif… flags go with --spec FILE, not with pacts")
-        build = checked_build("--consumer-app-version", consumer_app_version, branch, tags, build_url)
+        build = flags.build("--consumer-app-version", consumer_app_version)
         print_lines(*exchange.publish_pacts(pacts_to_publish(map(on_disk, pacts)), build))
         return
     if pacts or consumer_app_version is not None:
         raise RestcompatError("publish either pacts with --consumer-app-version, or --spec with --provider-app-version")
     if provider is None:
         raise RestcompatError("--spec needs --provider NAME, spelled as in the consumers' pacts")
-    build = checked_build("--provider-app-version", provider_app_version, branch, tags, build_url)
+    build = flags.build("--provider-app-version", provider_app_version)
     report = None if verification_results is None else on_disk(verification_results)
     tests = SelfVerification(
         _tests_passed(verification_success, verification_exit_code),

@@ -51,14 +51,7 @@ class Broker:
                 f"{self} does not keep OpenAPI documents, as only PactFlow does; publish the verdict instead, with: "
                 "restcompat pact check --spec FILE --provider NAME --publish --provider-app-version VERSION"
             )
-        results = {
-            "success": tests.success,
-            "content": None if tests.report is None else b64encode(tests.report).decode(),
-            "contentType": tests.content_type,
-            "verifier": tests.verifier,
-            "verifierVersion": tests.verifier_version,
-        }
-        contract = {**_encoded(spec), "specification": "oas", "selfVerificationResults": _present(results)}
+        contract = {**_encoded(spec), "specification": "oas", "selfVerificationResults": _present(tests.as_json())}
         answer = self._ask("POST", address, {**_version_fields(build), "contract": contract})
         return _told(answer) or [f"Published the OpenAPI document of {provider} {build.number}."]
 

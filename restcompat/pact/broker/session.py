@@ -1,9 +1,7 @@
 """HTTP with a Pact Broker: credentials, timeouts, retries and errors."""
 
 import json
-import os
 import time
-from base64 import b64encode
 from collections.abc import Iterator
 from functools import cached_property
 from typing import Any
@@ -16,6 +14,7 @@ from restcompat.core.version import __version__
 from restcompat.files.limits import MAX_FILE_BYTES
 from restcompat.files.memory import in_memory
 from restcompat.files.tree import File
+from restcompat.pact.broker.credentials import credentials
 
 TIMEOUT_SECONDS = 30.0
 ANSWER_SECONDS = 120.0
@@ -39,7 +38,7 @@ class Session:
     def __init__(self, base_url: str, token: str | None, username: str | None, password: str | None) -> None:
         given = _parsed(base_url)
         self.base_url = given.copy_with(userinfo=b"", query=None, fragment=None, path=given.path.rstrip("/") + "/")
-        self._authorization, self._secrets = _credentials(token, username or given.username, password or given.password)
+        self._authorization, self._secrets = credentials(token, username or given.username, password or given.password)
 
     def __str__(self) -> str:
         return f"the Pact Broker at {str(self.base_url).rstrip('/')}"
@@ -136,23 +135,6 @@ def _parsed(base_url: str) -> httpx.URL:
         pass
     # It is not quoted, as it may hold a password.
     raise RestcompatError("the broker's base URL must look like https://broker.example.com")
-
-
-def _credentials(token: str | None, username: str | None, password: str | None) -> tuple[str | None, list[str]]:
-    """The Authorization header, and the texts that must never be printed. Flags outrank the environment."""
-    if not token and not username:
-        token, username = os.environ.get("PACT_BROKER_TOKEN"), os.environ.get("PACT_BROKER_USERNAME")
-    if token and username:
-        raise RestcompatError("give the broker either a token or a username and password, not both")
-    if token := (token or "").strip():
-        if not (token.isascii() and token.isprintable()):
-            raise RestcompatError("the broker's token holds a character that cannot go in an HTTP header")
-        return f"Bearer {token}", [token]
-    if username:
-        password = password or os.environ.get("PACT_BROKER_PASSWORD", "")
-        encoded = b64encode(f"{username}:{password}".encode(errors="surrogateescape")).decode()
-        return f"Basic {encoded}", [secret for secret in (encoded, password) if secret]
-    return None, []
 
 
 def _causes(content: bytes) -> list[str]:

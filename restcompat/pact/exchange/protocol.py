@@ -1,5 +1,6 @@
 """What the store and a broker both do."""
 
+from base64 import b64encode
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple, Protocol
 
@@ -41,6 +42,15 @@ class SelfVerification(NamedTuple):
     content_type: str | None = None
     verifier: str | None = None
     verifier_version: str | None = None
+
+    def as_json(self) -> dict[str, Any]:
+        return {
+            "success": self.success,
+            "content": None if self.report is None else b64encode(self.report).decode(),
+            "contentType": self.content_type,
+            "verifier": self.verifier,
+            "verifierVersion": self.verifier_version,
+        }
 
 
 class SelectedPact(NamedTuple):

@@ -1,13 +1,13 @@
 """Answers can-i-deploy from the store, in the shape that a broker does."""
 
-from collections.abc import Iterator, Sequence
 from typing import Any
 
 from restcompat.core.deep_stack import with_deep_stack
 from restcompat.files.tree import File
 from restcompat.pact.exchange.matrix import Matrix, Notice, Question, Row
-from restcompat.pact.store.database import Database, reading, timestamp
-from restcompat.pact.store.evidence import Evidence, gather, newest_spec
+from restcompat.pact.store.database import reading, timestamp
+from restcompat.pact.store.evidence import Evidence, gather
+from restcompat.pact.store.notices import conclusions, doubts
 from restcompat.pact.store.pairs import Meeting, Pair
 from restcompat.pact.store.verdict import Judge, Verdict
 
@@ -17,14 +17,14 @@ def answer(store: File, question: Question) -> Matrix:
         meeting = Meeting(database, question)
         pairs = [] if meeting.missing else meeting.pairs()
         evidence = gather(database, pairs)
-        warnings = [] if pairs else list(_failed_own_tests(database, meeting))
+        warnings = [] if pairs else list(doubts(database, meeting, question))
     if meeting.missing:
         return _matrix(False, [], [Notice("error", text) for text in meeting.missing], [])
     verdicts = with_deep_stack(lambda: list(map(Judge().verdict, evidence)))
     rows = [_row(pair, verdict, question) for pair, verdict in zip(pairs, verdicts, strict=True)]
     outcomes = {row.success for row in rows if not row.ignored}
     deployable = None if None in outcomes else False not in outcomes
-    notices = [*warnings, *_notices(rows, question, deployable)]
+    notices = [*warnings, *conclusions(rows, question, deployable)]
     return _matrix(deployable, rows, notices, list(map(_row_json, rows, evidence, verdicts)))
 
 
@@ -37,43 +37,6 @@ def _row(pair: Pair, verdict: Verdict, question: Question) -> Row:
     details = [line for ground in verdict.grounds if ground.success is verdict.success for line in ground.lines]
     shown = None if verdict.success is None else result
     return Row(pact.consumer, pact.version, pact.provider, version, verdict.success, ignored, shown, tuple(details))
-
-
-def _notices(rows: Sequence[Row], question: Question, deployable: bool | None) -> Iterator[Notice]:
-    for row in rows:
-        if row.ignored and not row.success:
-            yield Notice("warning", f"Ignored: {_obstacle(row, question)}")
-        elif not row.success:
-            yield Notice("error", _obstacle(row, question))
-    if not rows:
-        yield Notice("success", "There is nothing to break: no pact ties this version to anything that it would meet.")
-    elif deployable:
-        but = " that is not ignored" if any(row.ignored for row in rows) else ""
-        yield Notice("success", f"Every integration{but} has passed.")
-
-
-def _obstacle(row: Row, question: Question) -> str:
-    consumer, provider = f"{row.consumer} {row.consumer_version}", f"{row.provider} {row.provider_version}"
-    if row.provider_version is None:
-        absence = f"is deployed to {question.environment}" if question.environment else f"has the tag {question.tag}"
-        return f"{consumer} needs {row.provider}, but no version of it {absence}."
-    if row.success is False:
-        return f"{consumer} does not work with {provider}."
-    if row.details:
-        return f"{consumer} has no result with {provider}, as {row.details[0]}; run `restcompat pact verify --publish`."
-    return (
-        f"{consumer} has no result with {provider}; for that version of the provider, run "
-        "`restcompat pact publish --spec` or `restcompat pact verify --publish`."
-    )
-
-
-def _failed_own_tests(database: Database, meeting: Meeting) -> Iterator[Notice]:
-    for application, versions in meeting.arriving.items():
-        for version in versions:
-            spec = newest_spec(database, application.name, version)
-            if spec and not spec.tests.success:
-                text = f"{application.name} {version.number} failed its own tests against its OpenAPI document."
-                yield Notice("warning", text)
 
 
 def _row_json(row: Row, evidence: Evidence, verdict: Verdict) -> dict[str, Any]:

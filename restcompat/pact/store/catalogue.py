@@ -66,6 +66,13 @@ def latest_version(database: Database, application: Application, label: Label | 
     return row and Version(*row)
 
 
+def is_tag_in_use(database: Database, tag: str) -> bool:
+    query = """
+        SELECT 1 FROM applications
+        WHERE EXISTS (SELECT 1 FROM labels WHERE application_id = applications.id AND kind = 'tag' AND name = ?)"""
+    return bool(database.execute(query, [tag]).fetchone())
+
+
 def deployed_versions(database: Database, application: Application, environment: int) -> list[Version]:
     query = """
         SELECT DISTINCT versions.id, number FROM deployments CROSS JOIN versions ON versions.id = version_id

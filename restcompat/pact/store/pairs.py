@@ -26,13 +26,15 @@ class Meeting:
         self._environment = catalogue.environment_id(database, question.environment) if question.environment else None
         self.arriving: dict[Application, list[Version]] = {}
         self.missing: list[str] = []
-        """A sentence for each version asked about that does not exist."""
+        """A sentence for each version or tag asked about that does not exist."""
         for choice in question.versions:
             application = catalogue.application_named(database, choice.application)
             if version := self._resolve(application, choice):
                 self.arriving.setdefault(application, []).append(version)
         for choice in question.ignored:
             catalogue.application_named(database, choice.application)
+        if question.tag and self._would_miss_consumers(question.tag):
+            self.missing.append(f'no version has the tag "{question.tag}"; for an environment, use --to-environment')
 
     def pairs(self) -> list[Pair]:
         found = (
@@ -42,6 +44,11 @@ class Meeting:
             for pair in (*self._with_providers(version), *self._with_consumers(application, version))
         )
         return sorted(dict.fromkeys(found), key=lambda pair: (pair.pact.consumer, pair.pact.provider))
+
+    def _would_miss_consumers(self, tag: str) -> bool:
+        """A misspelt tag selects no consumer, and so would let any provider through."""
+        has_consumers = any(catalogue.consumers_of(self._database, application) for application in self.arriving)
+        return has_consumers and not catalogue.is_tag_in_use(self._database, tag)
 
     def _with_providers(self, consumer_version: Version) -> Iterator[Pair]:
         for pact in find_pacts(self._database, "pacts", "pacts.version_id = ?", consumer_version.id):

@@ -53,9 +53,8 @@ class _Selection:
                 raise RestcompatError(unknown("consumer", selector.consumer, consumers))
         for consumer in consumers.values():
             if not self._query.selectors:
-                yield from list(self._latest(consumer, "branch", consumer.main_branch)) or self._overall_latest(
-                    consumer
-                )
+                on_main_branch = list(self._latest(consumer, "branch", consumer.main_branch))
+                yield from on_main_branch or self._overall_latest(consumer)
                 yield from self._deployed(consumer, None)
             for selector in self._query.selectors:
                 if selector.consumer in (None, consumer.name):

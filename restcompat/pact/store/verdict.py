@@ -1,6 +1,5 @@
 """Judges one pair: by the provider's own tests, the pact against the OpenAPI document, and a verification result."""
 
-from base64 import b64encode
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -12,6 +11,7 @@ from restcompat.pact.store.evidence import Evidence, PublishedResult
 
 if TYPE_CHECKING:
     from restcompat.pact.check.checker import Checker
+    from restcompat.pact.check.result import PactOutcome
 
 
 class Ground(NamedTuple):
@@ -55,27 +55,24 @@ class Judge:
         if spec not in self._checkers:
             self._checkers[spec] = Checker(spec)
         outcome = self._checkers[spec].check(read_pact(pact))
-        lines = [f"{error.interaction.description}: {error.message} (at {error.location})" for error in outcome.errors]
-        if outcome.unchecked:
-            lines.append(
-                f"a document says nothing of {counted(len(outcome.unchecked), 'message or plugin interaction')}"
-            )
         key = "crossContractVerificationResults"
         success = None if outcome.success and outcome.unchecked else outcome.success
-        return Ground("the OpenAPI document", success, lines, {key: result_document([outcome])[key]})
+        return Ground("the OpenAPI document", success, _lines(outcome), {key: result_document([outcome])[key]})
+
+
+def _lines(outcome: "PactOutcome") -> list[str]:
+    """The errors; or what a pass leaves open, such as a response body of which the document says nothing."""
+    if outcome.errors:
+        return [error.summary for error in outcome.errors]
+    if outcome.unchecked:
+        return [f"a document says nothing of {counted(len(outcome.unchecked), 'message or plugin interaction')}"]
+    return [f"warning: {warning.summary}" for warning in outcome.warnings]
 
 
 def _own_tests(tests: SelfVerification) -> Ground:
-    results = {
-        "success": tests.success,
-        "content": None if tests.report is None else b64encode(tests.report).decode(),
-        "contentType": tests.content_type,
-        "verifier": tests.verifier,
-        "verifierVersion": tests.verifier_version,
-    }
     lines = [] if tests.success else ["the provider's own tests against its OpenAPI document failed"]
     success = None if tests.success else False
-    return Ground("the provider's own tests", success, lines, {"providerContractVerificationResults": results})
+    return Ground("the provider's own tests", success, lines, {"providerContractVerificationResults": tests.as_json()})
 
 
 def _verification(result: PublishedResult) -> Ground:

@@ -166,3 +166,11 @@ def test_a_path_that_is_no_store_is_refused(run, store, cause):
     result = run(f"publish pact.json -a 1 --store {store}")
     assert result.returncode == 2
     assert cause in result.stderr
+
+
+def test_the_official_short_flags_publish(run):
+    assert run("publish pact.json -a 1 -h main").stdout.endswith("Published the pact of web 1 with shop.\n")
+    assert run("publish --spec spec.json --provider shop -a 7 -h next --verification-success").returncode == 0
+    assert (
+        "web      | 1         | shop     | 7 " in run("can-i-deploy -a web --main-branch -a shop --branch next").stdout
+    )

@@ -1,6 +1,8 @@
 import pytest
 
-from restcompat.pact.exchange.matrix import VersionChoice
+from restcompat.pact.exchange.matrix import Question, VersionChoice
+from restcompat.pact.exchange.protocol import Build, SelfVerification
+from tests.pact.exchange.helpers import spec_of
 
 MESSAGES = [{"description": "an event", "contents": {"id": 1}}]
 
@@ -133,3 +135,36 @@ def test_an_ignored_row_does_not_count(team, ignored, expected):
     team.consumer("app", "1", at="production")
     team.provider("7", "id")
     assert team.ask("shop 7", ignored=(VersionChoice(*ignored.split()),))[0] is expected
+
+
+def test_a_tag_that_no_version_has_lets_no_provider_through(team):
+    team.provider("7", "id")
+    assert team.ask("shop 7", environment=None, tag="production") == (True, [])
+    team.consumer("web", "1", "gone", at="production")
+    assert team.ask("shop 7", environment=None, tag="production") == (False, [])
+    team.provider("6", "id", tags=("production",))
+    assert team.ask("shop 7", environment=None, tag="production") == (True, [])
+
+
+def answer_for(team, provider, version):
+    return team.store.matrix(Question((VersionChoice(provider, version),), "production"))
+
+
+def test_a_yes_without_rows_says_why_there_are_none(team):
+    team.consumer("web", "1", at="test")
+    team.provider("7", "id")
+    team.store.publish_spec("shops", spec_of("id"), SelfVerification(True), Build("7"))
+    assert [answer_for(team, provider, "7").notices[0].text for provider in ("shop", "shops")] == [
+        "shop has consumers (web), but no version that needs it is deployed to production.",
+        'No pact names shops as its provider; did you mean "shop"?',
+    ]
+
+
+def test_a_pass_shows_what_the_document_leaves_open(team):
+    team.consumer("web", "1", at="production")
+    bodiless = spec_of("id")
+    del bodiless["paths"]["/item"]["get"]["responses"]["200"]["content"]
+    team.store.publish_spec("shop", bodiless, SelfVerification(True), Build("7"))
+    [row] = answer_for(team, "shop", "7").rows
+    assert row.success
+    assert row.details[-1].startswith("warning: an item: the consumer expects a body")
