@@ -2,7 +2,9 @@
 
 from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import replace
+from functools import cached_property
 from itertools import islice
+from typing import TYPE_CHECKING
 
 from restcompat.core.finding import Finding, Witness
 from restcompat.core.levels import Impact, rank
@@ -14,6 +16,9 @@ from restcompat.json_schema.reach import Reach
 from restcompat.json_schema.sameness import are_same
 from restcompat.json_schema.schema import Version
 from restcompat.json_schema.uses import SchemaDocument, Use
+
+if TYPE_CHECKING:
+    from restcompat.json_schema.witnesses import WitnessMaker
 
 _ROUTES_TRIED = 6
 
@@ -78,13 +83,14 @@ class _Reporter:
         return tuple(sorted(labels - {""}))
 
     def _witness(self, sightings: list[Sighting]) -> Witness | None:
-        if not sightings:
-            return None
-
-        from restcompat.json_schema.witnesses import witness_of
-
         for change, outcome in sightings[:_ROUTES_TRIED]:
-            for route in islice(self._reach.routes(outcome), max(_ROUTES_TRIED // len(sightings), 1)):
-                if witness := witness_of(change, outcome.pair, route):
-                    return witness
+            routes = islice(self._reach.routes(outcome), max(_ROUTES_TRIED // len(sightings), 1))
+            if witness := self._witness_maker.witness(change, outcome.pair, routes):
+                return witness
         return None
+
+    @cached_property
+    def _witness_maker(self) -> "WitnessMaker":
+        from restcompat.json_schema.witnesses import WitnessMaker
+
+        return WitnessMaker(self._direction)

@@ -1,5 +1,7 @@
 """The string formats that JSON Schema and OpenAPI define, and a few that generators write."""
 
+from math import inf
+
 _UUID = "00000000-0000-4000-8000-000000000000"
 
 EXAMPLES = {
@@ -19,6 +21,18 @@ EXAMPLES = {
     **dict.fromkeys(["byte", "base64", "base64url"], "YWJj"),
     "binary": "a",
 }
+
+LENGTHS = {
+    **dict.fromkeys(["uuid", "uuid4"], (36, 36)),
+    "date": (10, 10),
+    "date-time": (20, inf),
+    "time": (9, inf),
+    "email": (3, inf),
+    "uri": (2, inf),
+    "ipv4": (7, 15),
+    "ipv6": (2, 45),
+}
+"""The fewest and the most characters in a value of the format."""
 
 WIDER = {
     "float": ("double",),

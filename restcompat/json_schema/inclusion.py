@@ -12,6 +12,7 @@ from restcompat.json_schema.places import Place
 
 # Where several recursive schemas apply to one value, their combinations can grow without measure.
 MAX_COMBINATIONS = 100_000
+_UNION_WEIGHT = 20
 
 
 class Outcome:
@@ -49,12 +50,14 @@ class _Solver:
         return outcome
 
     def _answers(self, pair: Pair) -> Iterable[Answer]:
-        if not isinstance(pair, Schemas):
-            return check_shapes(pair)
-        self._combinations += len(pair.old) + len(pair.new) - 2
-        if self._combinations > MAX_COMBINATIONS and len(pair.old) + len(pair.new) > 2:
-            return [change(rules.COMPARISON_ABANDONED, Place(pair.new[-1]), None)]
-        return check_values(pair)
+        if isinstance(pair, Schemas):
+            weight, home = len(pair.old) + len(pair.new) - 2, pair.new[-1]
+        else:
+            weight, home = _UNION_WEIGHT * len(pair.old.unions[:1]), pair.new.home
+        self._combinations += weight
+        if weight and self._combinations > MAX_COMBINATIONS:
+            return [change(rules.COMPARISON_ABANDONED, Place(home), None)]
+        return check_values(pair) if isinstance(pair, Schemas) else check_shapes(pair)
 
     def _adopt(self, outcome: Outcome, answers: Iterable[Answer]) -> None:
         fail = partial(self._fail, outcome)

@@ -46,6 +46,7 @@ class Meaning:
         self.schemas = schemas
         self.members: dict[Schema, None] = {}
         """Every schema that applies to the value in some alternative, outermost first."""
+        self._entered: set[tuple[Schema, str]] = set()
         found = self._alternatives(schemas, (), set(), [], (), 1)
         self.alternatives = [alternative for alternative in found if alternative.shape.kinds]
         self.kinds = frozenset().union(*[alternative.shape.kinds for alternative in self.alternatives])
@@ -104,6 +105,12 @@ class Meaning:
         self.members.update(dict.fromkeys(members))
         parts += tuple([member for member in members if not member.keywords.keys() <= STRUCTURE])
         unions = unions + _unions_among(members, () if any(branch.is_discriminated for branch in branches) else added)
+        if len(unions) == 1 and not parts and all(branch.keyword == "anyOf" for branch in branches):
+            # Unions of unions add up rather than multiply, and each counts once.
+            if unions[0] in self._entered:
+                return
+            self._entered.add(unions[0])
+            width = 1
         ways = _branches(*unions[0], seen) if unions else []
         if not unions or (len(ways) > 1 and width > 1 and width * len(ways) > MAX_ALTERNATIVES):
             left = tuple(

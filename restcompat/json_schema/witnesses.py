@@ -1,7 +1,7 @@
 """A whole body or parameter that shows a change: made where the change is, wrapped on the way out, then confirmed."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import chain, islice
+from itertools import chain, islice, tee
 from typing import Any
 
 from restcompat.core.finding import Witness
@@ -23,29 +23,22 @@ _WRAPPINGS = 4
 _WHOLE_TRIES = 8
 
 
-def witness_of(change: Change, pair: Pair, route: Route) -> Witness | None:
-    known, key = _sides(route[-1][0] if route else pair)[0][-1].version.derived, (_Maker, pair.mode.direction)
-    if key not in known:
-        known[key] = _Maker(pair.mode.direction)
-    maker: _Maker = known[key]
-    return maker.witness(change, pair, route)
-
-
-class _Maker:
+class WitnessMaker:
     def __init__(self, direction: Direction) -> None:
         self._direction = direction
         self._sampler = Sampler(direction)
 
-    def witness(self, change: Change, pair: Pair, route: Route) -> Witness | None:
-        values: Iterable[Any] = chain.from_iterable(self._showing(pair, probe) for probe in change.probes)
-        within = pair
-        for enclosing, step in route:
-            values = self._wrapped(values, within, enclosing, step)
-            within = enclosing
-        inner, outer = _sides(within)
-        for value in islice(values, _WHOLE_TRIES):
-            if is_small(value) and self._separates(inner, outer, value):
-                return Witness(self._direction, value)
+    def witness(self, change: Change, pair: Pair, routes: Iterable[Route]) -> Witness | None:
+        local: Iterator[Any] = chain.from_iterable(self._showing(pair, probe) for probe in change.probes)
+        for route in routes:
+            local, values = tee(local)
+            within = pair
+            for enclosing, step in route:
+                values = self._wrapped(values, within, enclosing, step)
+                within = enclosing
+            for value in islice(values, _WHOLE_TRIES):
+                if is_small(value) and self._separates(*_sides(within), value):
+                    return Witness(self._direction, value)
         return None
 
     def _separates(self, inner: Conjunction, outer: Conjunction, value: Any) -> bool:

@@ -81,6 +81,7 @@ VERDICTS = {
     "bound that a symbol meets": ({"enum": ["a", "bb"]}, {"enum": ["a", "bb"], "maxLength": 1}, BROKEN, OK),
     "enum to format": (STRING | {"enum": ["a"]}, STRING | {"format": "uuid"}, BROKEN, BROKEN),
     "bound within the format": (INTEGER | {"format": "int32"}, INTEGER | {"format": "int32", "maximum": 2**31}, OK, OK),
+    "length within the format": (STRING | {"format": "date"}, STRING | {"format": "date", "maxLength": 10}, RISKY, OK),
     "true is not 1": (defining(ref("A"), A={"const": 1}), defining(ref("A"), A={"const": True}), BROKEN, BROKEN),
     "symbol of the wrong type": (STRING | {"enum": [1, 2]}, STRING | {"enum": [1]}, RISKY, OK),
     "keyword of the wrong type": (array(INTEGER, maximum=10), array(INTEGER, maximum=5), BROKEN, OK),

@@ -12,7 +12,7 @@ from restcompat.json_schema.checks.maps import check_undeclared, is_closed
 from restcompat.json_schema.keywords import names_in
 from restcompat.json_schema.lifecycle import judge_removal
 from restcompat.json_schema.meaning import meaning_of
-from restcompat.json_schema.pairs import Answer, Change, Link, Probe, Shapes, Step, change, schemas_pair
+from restcompat.json_schema.pairs import Answer, Change, Link, Probe, Schemas, Shapes, Step, change, schemas_pair
 from restcompat.json_schema.places import Place, edited, place_of
 from restcompat.json_schema.sameness import are_same, touched_properties
 from restcompat.json_schema.shape import Shape, matches
@@ -21,7 +21,8 @@ from restcompat.json_schema.shape import Shape, matches
 def check_object(pair: Shapes) -> Iterator[Answer]:
     old, new = pair.old, pair.new
     for name in _possibly_touched(old, new):
-        yield from _check_property(pair, name)
+        link = _through_same_reference(pair, name)
+        yield from [link] if link else _check_property(pair, name)
     yield from check_undeclared(pair)
     if old.counts("Properties") != new.counts("Properties"):
         inner = pair.sides[0]
@@ -46,6 +47,32 @@ def _possibly_touched(old: Shape, new: Shape) -> list[str]:
 def _is_untouched(old: Shape, new: Shape, name: str) -> bool:
     is_kept = (name in old.declared) == (name in new.declared) and (name in old.required) == (name in new.required)
     return is_kept and are_same(old.member(name), new.member(name))
+
+
+def _through_same_reference(pair: Shapes, name: str) -> Link | None:
+    """A short cut for most of the way to an edit: a property that is the same bare `$ref` in both versions."""
+    old, new, mode, _ = pair
+    if (
+        mode.wire != "json"
+        or mode.omissible
+        or len(old.parts) + len(new.parts) > 2
+        or old.name_patterns
+        or new.name_patterns
+    ):
+        return None
+    raw = old.home.keywords.get("properties", {}).get(name)
+    is_bare = type(raw) is dict and len(raw) == 1 and type(raw.get("$ref")) is str
+    if not is_bare or raw != new.home.keywords.get("properties", {}).get(name):
+        return None
+    before, after = old.home.version.find(raw["$ref"]), new.home.version.find(raw["$ref"])
+    if (
+        before
+        and after
+        and (name in old.required) == (name in new.required)
+        and not is_hidden((before, after), mode.direction)
+    ):
+        return Link(Schemas((before,), (after,), mode), Step("property", name))
+    return None
 
 
 def _check_property(pair: Shapes, name: str) -> Iterator[Answer]:

@@ -1,9 +1,12 @@
 """Strings and numbers."""
 
 from collections.abc import Iterator
+from math import inf
 
+from restcompat.core.levels import Impact
 from restcompat.json_schema import rules
 from restcompat.json_schema.checks.keyword_edits import bound_rule, check_counts, keyword_change
+from restcompat.json_schema.formats import LENGTHS
 from restcompat.json_schema.pairs import Answer, Change, Link, Shapes, Step, schemas_pair
 from restcompat.json_schema.patterns import respelled
 from restcompat.json_schema.ranges import LOWER, UPPER, bound, step_of, written_bound
@@ -13,7 +16,8 @@ _ANY_TEXT = frozenset({"", ".*", "^.*", ".*$", "^.*$", "^(.*)$", "^", "$", r"[\s
 
 
 def check_string(pair: Shapes) -> Iterator[Answer]:
-    yield from check_counts(pair, "Length")
+    if pair.old.counts("Length") != pair.new.counts("Length"):
+        yield from _check_lengths(pair)
     if pair.old.values("pattern") != pair.new.values("pattern"):
         yield from _check_patterns(pair)
     if "contentSchema" in pair.old.said or "contentSchema" in pair.new.said:
@@ -21,6 +25,13 @@ def check_string(pair: Shapes) -> Iterator[Answer]:
             shape.children("contentSchema") or (shape.home.child("contentSchema"),) for shape in (pair.old, pair.new)
         )
         yield Link(schemas_pair(old, new, pair.mode._replace(wire="json", omissible=False)), Step("encoded"))
+
+
+def _check_lengths(pair: Shapes) -> Iterator[Change]:
+    """A limit that only spells out what the format says is harmless if the format is enforced, which we can't know."""
+    by_format = next((LENGTHS[name] for name in pair.sides[0].values("format") if name in LENGTHS), (0, inf))
+    for plain, enforced in zip(check_counts(pair, "Length"), check_counts(pair, "Length", by_format), strict=True):
+        yield plain if plain.impact is enforced.impact else plain._replace(impact=Impact.RISKY, probes=())
 
 
 def _check_patterns(pair: Shapes) -> Iterator[Change]:
