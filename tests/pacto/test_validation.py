@@ -102,6 +102,12 @@ CASES = [
     ("SCALING_MIN_EXCEEDS_MAX", "scaling", {"scaling.min": 5}, {"scaling.min": 4}),
     ("JOB_SCALING_NOT_ALLOWED", "scaling", {"runtime.workload": "job"}, {"runtime.workload": "scheduled"}),
     ("TAG_NOT_DIGEST", "dependencies[0].ref", {"dependencies.0.ref": "example.com/stock:2.0.0"}, {}),
+    (
+        "CONFIG_SCHEMA_MALFORMED",
+        "configuration.schema",
+        {"configuration/schema.json": '{"required": "PORT"}'},
+        {"configuration/schema.json": '{"required": ["PORT"], "items": [{}]}'},
+    ),
     ("PORT_IGNORED", "interfaces[1].port", {"interfaces.1.port": 9092}, {}),
     ("HEALTH_PATH_IGNORED", "runtime.health.path", GRPC_HEALTH, {**GRPC_HEALTH, "runtime.health.path": GONE}),
     (
@@ -123,9 +129,15 @@ def test_every_code_has_a_case():
     assert {rule.id for rule in rules_in(declared)} == {case[0] for case in CASES}
 
 
-def test_only_four_codes_are_warnings():
+def test_which_codes_are_warnings():
     warnings = {rule.id for rule in rules_in(declared) if rule.impact is Impact.RISKY}
-    assert warnings == {"TAG_NOT_DIGEST", "PORT_IGNORED", "HEALTH_PATH_IGNORED", "UPGRADE_STRATEGY_STATE_MISMATCH"}
+    assert warnings == {
+        "CONFIG_SCHEMA_MALFORMED",
+        "TAG_NOT_DIGEST",
+        "PORT_IGNORED",
+        "HEALTH_PATH_IGNORED",
+        "UPGRADE_STRATEGY_STATE_MISMATCH",
+    }
 
 
 def test_a_layer_reports_all_that_it_finds_and_stops_the_later_ones():

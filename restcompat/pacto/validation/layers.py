@@ -23,6 +23,7 @@ from restcompat.pacto.normal_form import normal_form
 from restcompat.pacto.validation import rules
 from restcompat.pacto.validation.consistency import cross_field_faults, semantic_faults
 from restcompat.pacto.validation.faults import errors_among, fault, field_path, invalid_contract
+from restcompat.pacto.validation.meta_schema import malformed_keywords
 from restcompat.pacto.validation.structure import structural_faults
 
 Read = TypeVar("Read")
@@ -34,7 +35,7 @@ class Validation(NamedTuple):
     """None where there is an error."""
 
 
-def validate(contract_file: File) -> Validation:
+def validate(contract_file: File, *, with_meta_schema: bool = True) -> Validation:
     """It recurses, so call it inside `with_deep_stack`."""
     try:
         contract = read_yaml(contract_file).root
@@ -46,11 +47,13 @@ def validate(contract_file: File) -> Validation:
     service = _read_service(contract, faults)
     if errors_among(faults):
         return Validation(faults)
+    if with_meta_schema and (schema := field_at(contract, "configuration.schema")):
+        faults += malformed_keywords(file_in(contract_file.parent, schema.value))
     return Validation([*faults, *semantic_faults(contract)], service)
 
 
 def valid_service(contract_file: File) -> Service:
-    faults, service = validate(contract_file)
+    faults, service = validate(contract_file, with_meta_schema=False)
     if service is None:
         raise invalid_contract(faults)
     return service

@@ -92,6 +92,12 @@ INVALID_CONFIG_SCHEMA = Rule(
     message="{problem}",
     why="Settings cannot be checked against a schema that cannot be read.",
 )
+CONFIG_SCHEMA_MALFORMED = Rule(
+    id="CONFIG_SCHEMA_MALFORMED",
+    impact=Impact.RISKY,
+    message="JSON Schema does not allow {value} at {keyword}",
+    why="A validator refuses or skips a malformed keyword, so the settings are not checked as their author meant.",
+)
 INVALID_OCI_REF = Rule(
     id="INVALID_OCI_REF",
     impact=Impact.INCOMPATIBLE,
