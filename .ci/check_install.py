@@ -38,7 +38,7 @@ def try_install(python, requirements, extra=None):
         definitions.write_text(definitions.read_text("utf-8").replace("FRIENDLY", "CHEERFUL"), "utf-8")
         for form in ("text", "html", "sarif"):
             assert "CHEERFUL" in run(restcompat, "check", "--format", form, cwd=sample, status=1)
-        run(restcompat, "pacto", "validate", "service", cwd=sample)
+        run(restcompat, "pacto", "validate", "service/bundle", cwd=sample)
         run(restcompat, "rules", cwd=sample)
         run(restcompat, "pact", "--help", cwd=sample)
         if extra is None:

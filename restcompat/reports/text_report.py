@@ -7,7 +7,6 @@ from typing import NamedTuple
 from restcompat.core.finding import Finding
 from restcompat.core.plain_text import inert_line
 from restcompat.core.report import Report, TargetResult
-from restcompat.core.values import listed
 from restcompat.reports import wording
 
 _BOLD, _DIM, _RED, _GREEN, _YELLOW, _CYAN = "1", "2", "1;31", "1;32", "1;33", "1;36"
@@ -82,8 +81,8 @@ def _finding_lines(finding: Finding, lead: str, report: Report, *, brief: bool) 
     if not brief:
         yield from (_Line(indent + detail) for detail in wording.details_of(finding, report))
     facts = [f"at {wording.place_of(finding.source)}"] if finding.source else []
-    if brief and finding.used_by:
-        facts.append(f"used by: {listed(finding.used_by, 3)}")
+    if brief and (uses := wording.uses_of(finding, report, 3)):
+        facts.append(uses)
     identity = f"{finding.rule} {finding.fingerprint}" if report.compares_versions and not brief else finding.rule
     yield _Line(indent + "  ".join([*facts, f"[{identity}]"]), _DIM)
 

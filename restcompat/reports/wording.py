@@ -65,8 +65,8 @@ def details_of(finding: Finding, report: Report, most: int = 5) -> Iterator[str]
     """What a reader needs besides the message, a line each."""
     if finding.case:
         yield f"in: {finding.case}"
-    if finding.used_by:
-        yield f"{'used by' if report.compares_versions else 'resource'}: {listed(finding.used_by, most)}"
+    if uses := uses_of(finding, report, most):
+        yield uses
     if finding.witness:
         yield f"{witness_lead(finding.witness)}: {quoted(finding.witness.value, _LONGEST_WITNESS)}"
     if finding.consumers == ():
@@ -75,6 +75,17 @@ def details_of(finding: Finding, report: Report, most: int = 5) -> Iterator[str]
         yield f"breaks {consumer.name}: {listed(consumer.interactions, most)}"
     if finding.reason:
         yield f"accepted because: {finding.reason}"
+
+
+def uses_of(finding: Finding, report: Report, most: int) -> str:
+    """Where the change is felt, and in which direction; nothing where the subject already says it."""
+    if not report.compares_versions:
+        return f"resource: {listed(finding.used_by, most)}" if finding.used_by else ""
+    if len(finding.used_by) == 1 and f"{finding.subject}/".startswith(f"{finding.used_by[0]}/"):
+        return ""
+    if finding.direction is None:
+        return f"used by: {listed(finding.used_by, most)}" if finding.used_by else ""
+    return f"used in {finding.direction}s" + (f" of: {listed(finding.used_by, most)}" if finding.used_by else "")
 
 
 def witness_lead(witness: Witness) -> str:
