@@ -21,6 +21,7 @@ CONDITIONS = frozenset({"not", "if", "then", "else", "dependentSchemas"})
 APPLIED_IN_PLACE = COMPOSITION | CONDITIONS
 ANNOTATIONS = frozenset({"nullable", "readOnly", "writeOnly", "deprecated", "x-sunset", "default"})
 
+_LARGEST = 2**1023
 _ANYTHING = (dict, list, str, int, float, bool)
 _EXPECTED: dict[str, tuple[type, ...]] = {
     **dict.fromkeys(SUBSCHEMA, (dict, bool)),
@@ -68,7 +69,7 @@ def keywords_of(raw: Any) -> dict[str, Any]:
         expected = _EXPECTED.get(keyword)
         if expected is None:
             continue
-        if type(value) in expected:
+        if type(value) in expected and (type(value) is not int or abs(value) < _LARGEST):
             if value or _SAY_NOTHING.get(keyword) != value:
                 keywords[keyword] = value
         elif keyword == "type" and type(value) is str and value in _TYPES and value != "file":

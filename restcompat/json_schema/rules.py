@@ -177,7 +177,7 @@ PROPERTY_ADDED = Rule(
     id="schema.property-added",
     impact=Impact.COMPATIBLE,
     message="the optional property {name} was added",
-    why="Old clients don't send it, and pass over it in a response.",
+    why="Old clients don't send it, and pass over it in a response. It is risky where a map gave it another type.",
     example="properties gains nickname",
 )
 

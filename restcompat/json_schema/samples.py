@@ -71,12 +71,18 @@ class Sampler:
                 yield full
 
     def arrays(self, shape: Shape, given: dict[int, Any]) -> Iterator[list[Any]]:
-        least, most = shape.counts("Items")
-        wanted: list[Conjunction] = [
-            (part.child("contains"),)
-            for part in shape.holders("contains")
-            for _ in range(min(part.keywords.get("minContains", 1), MOST_MEMBERS + 1))
+        counts = {part.child("contains"): part.keywords.get("minContains", 1) for part in shape.holders("contains")}
+        together = [
+            tuple(contained for contained, count in counts.items() if index < count)
+            for index in range(min(max(counts.values(), default=0), MOST_MEMBERS + 1))
         ]
+        yield from self._arrays(shape, given, together)
+        if len(counts) > 1:
+            yield from self._arrays(shape, given, [(contained,) for each in together for contained in each])
+
+    def _arrays(self, shape: Shape, given: dict[int, Any], wanted: list[Conjunction]) -> Iterator[list[Any]]:
+        """`wanted` says what some of the items must also fit."""
+        least, most = shape.counts("Items")
         length = max(least, max(given, default=-1) + 1, len(wanted))
         for size in dict.fromkeys([length, length + 1, length + len(wanted), max(length, shape.prefix_length)]):
             if size <= min(most, MOST_MEMBERS):

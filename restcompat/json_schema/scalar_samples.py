@@ -69,7 +69,7 @@ def numbers(shape: Shape, kind: str) -> Iterator[float]:
 def _near_the_bounds(shape: Shape, kind: str) -> Iterator[float]:
     least, most = span(shape, kind)
     start = min(max(1, least), most)
-    if abs(start) > 1e300:
+    if abs(start) > 1e300 or any(step > 1e300 for step in shape.values("multipleOf")):
         return
     if "multipleOf" in shape.said and (step := step_of(shape, kind)):
         nearest = ceil(type(step)(str(start)) / step)
@@ -81,7 +81,7 @@ def _near_the_bounds(shape: Shape, kind: str) -> Iterator[float]:
     else:
         yield from (floor(start) + offset + 0.5 for offset in (0, -1, 1))
         yield from (start + offset for offset in (0, 0.25, -0.25, 0.125, -0.125, 2**-10, -(2**-10), 0.1, -0.1))
-        yield from [(least + most) / 2] if most - least < 1e300 else []
+        yield from [(least + most) / 2] if max(abs(least), abs(most)) < 1e300 else []
 
 
 def _offsets() -> Iterator[int]:

@@ -7,7 +7,7 @@ from typing import Any
 
 from restcompat.json_schema import patterns
 from restcompat.json_schema.keywords import ANNOTATIONS, ANY_KIND, COMPOSITION, key_of, kind_of, names_in
-from restcompat.json_schema.schema import Conjunction, Schema
+from restcompat.json_schema.schema import Conjunction, Schema, conjuncts
 
 STRUCTURE = COMPOSITION | ANNOTATIONS
 """The keywords that put no demand of their own on a value."""
@@ -117,7 +117,7 @@ class Shape:
             kinds = frozenset(map(kind_of, self.symbols.values()))
         if "multipleOf" in self.said and any(step > 0 and step % 1 == 0 for step in self.values("multipleOf")):
             kinds -= {"fraction"}
-        if "not" in self.said and any(not refused.keywords for refused in self.children("not")):
+        if "not" in self.said and any(map(_says_nothing, self.children("not"))):
             return frozenset()
         return kinds - {"null"}
 
@@ -139,6 +139,10 @@ def matches(pattern: str, text: str) -> bool | None:
         # One wait for a slow pattern is enough.
         _unanswering.add(pattern)
         return None
+
+
+def _says_nothing(schema: Schema) -> bool:
+    return all(part.keywords.keys() <= {"$ref", "allOf"} for part in conjuncts([schema], set()))
 
 
 def _for_undeclared(part: Schema, name: str) -> list[Schema]:

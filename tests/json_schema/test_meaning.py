@@ -99,6 +99,11 @@ VERDICTS = {
         OK,
         OK,
     ),
+    "declared in a map": (
+        *(it | {"additionalProperties": INTEGER} for it in (record(), record(a=STRING))),
+        RISKY,
+        RISKY,
+    ),
     "beside a closed part": (
         *({"allOf": [record() | {"additionalProperties": False}, record(a=kind)]} for kind in (STRING, INTEGER)),
         BROKEN,

@@ -31,7 +31,7 @@ def check_array(pair: Shapes) -> Iterator[Answer]:
     for held, demanded in zip_longest(inner.holders("contains"), outer.holders("contains")):
         yield from _check_contains(pair, held, demanded) if held and demanded else _check_lone_contains(pair, demanded)
     # An item that `contains` counts is evaluated, and so escapes `unevaluatedItems`.
-    if _ESCAPE.issubset(inner.said) and not _ESCAPE.issubset(outer.said) and "items" in outer.said:
+    if _ESCAPE.issubset(inner.said) and "items" not in inner.said and "items" in outer.said:
         yield change(rules.CONDITION_CHANGED, place_in(pair, "contains"), None, {}, keyword="contains")
 
 

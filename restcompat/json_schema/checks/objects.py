@@ -12,7 +12,19 @@ from restcompat.json_schema.checks.maps import check_undeclared, is_closed
 from restcompat.json_schema.keywords import names_in
 from restcompat.json_schema.lifecycle import judge_removal
 from restcompat.json_schema.meaning import meaning_of
-from restcompat.json_schema.pairs import Answer, Change, Link, Probe, Schemas, Shapes, Step, change, schemas_pair
+from restcompat.json_schema.overlap import is_map
+from restcompat.json_schema.pairs import (
+    Answer,
+    Attempt,
+    Change,
+    Link,
+    Probe,
+    Schemas,
+    Shapes,
+    Step,
+    change,
+    schemas_pair,
+)
 from restcompat.json_schema.places import Place, edited, place_of
 from restcompat.json_schema.sameness import are_same, touched_properties
 from restcompat.json_schema.shape import Shape, matches
@@ -89,7 +101,12 @@ def _check_property(pair: Shapes, name: str) -> Iterator[Answer]:
     if declared and not (was_declared or was_required or mode.literal or _is_patterned(old, name)):
         rule = rules.REQUIRED_PROPERTY_ADDED if required else rules.PROPERTY_ADDED
         place = _place(pair, name, "properties")
-        yield change(rule, place, required and mode.old_is_inner, _lacking(name), new=name, name=quoted(name))
+        added = change(rule, place, required and mode.old_is_inner, _lacking(name), new=name, name=quoted(name))
+        yield added
+        if not was_hidden and is_map(old) and not meaning_of(before).admits_nothing:
+            # The clients of a map choose their own names, and may have chosen this one.
+            clash = added._replace(impact=Impact.RISKY, probes=())
+            yield Attempt(iter([schemas_pair(before, after, mode.below().literally())]), lambda: [clash])
         return
     if was_required != required:
         rule = rules.PROPERTY_MADE_REQUIRED if required else rules.PROPERTY_MADE_OPTIONAL
