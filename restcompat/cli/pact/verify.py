@@ -84,7 +84,8 @@ def command(
     def work() -> Report:
         from restcompat.files.disk import on_disk
         from restcompat.pact.verify.api import verify_provider
-        from restcompat.pact.verify.hooks import Hooks, load_hooks
+        from restcompat.pact.verify.hooks import Hooks
+        from restcompat.pact.verify.hooks_file import load_hooks
 
         hooks = Hooks() if hooks_file is None else load_hooks(on_disk(hooks_file))
         if states_url is not None and hooks.states is not None:

@@ -10,7 +10,9 @@ from restcompat.core.report import Report
 from restcompat.pact.connect import connect
 from restcompat.pact.exchange.protocol import checked_build
 from restcompat.pact.exchange.sources import gather_pacts, provider_warnings
+from restcompat.pact.store.store import Store
 from restcompat.pact.verify import outcome
+from restcompat.pact.verify.errors import wrong_type
 from restcompat.pact.verify.hooks import Hooks, Producers, RequestFilter, States
 from restcompat.pact.verify.replay import Replay
 
@@ -49,6 +51,7 @@ def verify_provider(
     `pacts` are files or folders. Without any, the pacts of `provider` come from the store or a broker.
     Handlers and hooks run on the calling thread. Raises `RestcompatError` where the command exits with 2.
     """
+    _refuse_wrong_shapes(pacts, selectors=selectors, consumer_tags=consumer_tags, provider_tags=provider_tags)
     replay = Replay(
         provider_base_url,
         Hooks(states, before_each, after_each, request_filter, messages),
@@ -60,6 +63,10 @@ def verify_provider(
     flag = "--provider-app-version"
     build = checked_build(flag, provider_app_version, provider_branch, provider_tags, build_url) if publish else None
     exchange = cache(lambda: connect(store, broker_base_url, broker_token, broker_username, broker_password))
+    if publish and pacts and not isinstance(exchange(), Store):
+        raise RestcompatError(
+            f"cannot publish results for pact files to {exchange()}; leave out the files and give --provider NAME"
+        )
     selected = gather_pacts(
         pacts,
         exchange,
@@ -78,3 +85,13 @@ def verify_provider(
     if build:
         notes.append(outcome.publish(replayed, exchange(), build))
     return outcome.report(replayed, notes, published=publish, fail_on_risky=fail_on_risky)
+
+
+def _refuse_wrong_shapes(pacts: Iterable[object], **lists: object) -> None:
+    for pact in pacts:
+        if not isinstance(pact, str | os.PathLike):
+            raise wrong_type("each pact", pact, "a path, given as an argument of its own")
+    for name, items in lists.items():
+        # Either can be iterated, which would publish the tag "qa" as "q" and "a".
+        if isinstance(items, str | Mapping):
+            raise wrong_type(name, items, "a list")

@@ -4,18 +4,19 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from copy import deepcopy
-from typing import Any, cast
+from typing import Any
 from wsgiref.headers import Headers
 
 from restcompat.core.progress import tracked
-from restcompat.pact.contract.model import Header, HttpInteraction, Interaction, State
-from restcompat.pact.verify import messages, rules
-from restcompat.pact.verify.hooks import Hooks, StepFailedError, call
+from restcompat.pact.contract.model import HttpInteraction, Interaction, State
+from restcompat.pact.verify import messages, quirks, rules
+from restcompat.pact.verify.calls import call
+from restcompat.pact.verify.errors import StepFailedError
+from restcompat.pact.verify.hooks import Hooks
 from restcompat.pact.verify.provider import Endpoint
+from restcompat.pact.verify.request_filter import send_filtered
 from restcompat.pact.verify.states import StateHandlers
 from restcompat.pact.verify.values import ProviderRequest, ProviderResponse, ProviderState
-
-_FILTER = "the request filter"
 
 
 class Conductor:
@@ -41,6 +42,8 @@ class Conductor:
         self.problems: defaultdict[int, list[StepFailedError]] = defaultdict(list)
         self.unmatched: set[int] = set()
         """Those that gave the verifier no real response, so that what it says of them means nothing."""
+        self.relayed: set[int] = set()
+        """Those whose request came through the relay."""
 
     def begin(self, number: int) -> dict[str, Any] | None:
         """The values for the interaction's generators; None if it must not go on."""
@@ -55,16 +58,7 @@ class Conductor:
         return None
 
     def relay_request(self, request: ProviderRequest) -> ProviderResponse:
-        interaction = self._interactions[self._number]
-        _restore_headers(
-            request.headers, interaction.request.headers if isinstance(interaction, HttpInteraction) else {}
-        )
-        response = self._respond(lambda: self._filtered(request))
-        expected = interaction.response.body if isinstance(interaction, HttpInteraction) else None
-        # By the specification a null body may be empty or JSON's null, but the verifier takes only the first.
-        if expected and expected.is_null and response.body.strip() == b"null":
-            response.body = b""
-        return response
+        return self._respond(lambda: self._exchange(request))
 
     def relay_message(self, asked: dict[str, Any]) -> ProviderResponse:
         interaction, producers = self._interactions[self._number], self._hooks.messages
@@ -101,16 +95,23 @@ class Conductor:
                 self.problems[self._number].append(StepFailedError(rules.STATE_UNHANDLED, hint, part))
         return values
 
+    def _exchange(self, request: ProviderRequest) -> ProviderResponse:
+        interaction = self._interactions[self._number]
+        if not isinstance(interaction, HttpInteraction):
+            return self._filtered(request)
+        quirks.restore_request(request, interaction.request)
+        response = self._filtered(request)
+        quirks.restore_null_body(response, interaction.response)
+        self.problems[self._number] += quirks.unseen_header_mismatches(response, interaction.response)
+        return response
+
     def _filtered(self, request: ProviderRequest) -> ProviderResponse:
         assert self._provider is not None, "a run that needs the provider does not start without one"
         for name, value in self._headers.items():
             request.headers[name] = value
         if self._hooks.request_filter is None:
             return self._provider.send(request)
-        response = call(rules.HOOK_FAILED, _FILTER, self._hooks.request_filter, request, self._provider.send)
-        if cause := _why_unusable(response):
-            raise StepFailedError(rules.HOOK_FAILED, cause, _FILTER)
-        return cast(ProviderResponse, response)
+        return send_filtered(request, self._hooks.request_filter, self._provider)
 
     def _message_from_provider(self, request: ProviderRequest) -> ProviderResponse:
         response = self._filtered(request)
@@ -121,6 +122,7 @@ class Conductor:
 
     def _respond(self, work: Callable[[], ProviderResponse]) -> ProviderResponse:
         with self._step(before_matching=True):
+            self.relayed.add(self._number)
             return work()
         return ProviderResponse(400)
 
@@ -132,26 +134,3 @@ class Conductor:
             self.problems[self._number].append(problem)
             if before_matching:
                 self.unmatched.add(self._number)
-
-
-def _restore_headers(sent: Headers, written: Mapping[str, Header]) -> None:
-    """Undoes what the verifier does to a request's headers."""
-    # Its Host is ours, and a filter should see a body that is not compressed.
-    for name in {"host", "accept-encoding"} - written.keys():
-        del sent[name]
-    # It splits a value at each comma into lines, of which many servers read only one.
-    for header in written.values():
-        if len(parts := sent.get_all(header.name)) > 1:
-            sent[header.name] = (", " if ", " in header.value else ",").join(parts)
-
-
-def _why_unusable(response: object) -> str | None:
-    if not isinstance(response, ProviderResponse):
-        return "must return the response, as in `return send(request)`"
-    if not (
-        isinstance(response.status, int) and isinstance(response.headers, Headers) and type(response.body) is bytes
-    ):
-        return "must leave the status an int, the headers a wsgiref.headers.Headers and the body bytes"
-    if not all(max(name + value, default="") <= "\xff" for name, value in response.headers.items()):
-        return "set a header that is not Latin-1 text"
-    return None

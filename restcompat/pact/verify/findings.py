@@ -1,5 +1,6 @@
 """From the verifier's results and our own problems to findings."""
 
+import re
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from typing import Any
@@ -8,7 +9,7 @@ from restcompat.core.finding import Finding
 from restcompat.core.location import Location
 from restcompat.pact.contract.model import HttpInteraction, Interaction
 from restcompat.pact.verify import rules
-from restcompat.pact.verify.hooks import StepFailedError
+from restcompat.pact.verify.errors import StepFailedError
 
 _LONGEST_CAUSE = 500
 _MISMATCHES = {
@@ -18,11 +19,15 @@ _MISMATCHES = {
 }
 
 
-def mismatches_in(result: Mapping[str, Any], interaction: Interaction) -> list[StepFailedError]:
+def mismatches_in(result: Mapping[str, Any], interaction: Interaction, *, was_sent: bool) -> list[StepFailedError]:
     """At least one, unless the verifier says that the interaction passed."""
+    failure = result.get("mismatch") or {}
+    if not was_sent:
+        # What the verifier matched was the relay's own refusal.
+        cause = failure.get("message") or "its request was not sent; does `..` lead its path above the base URL?"
+        return [StepFailedError(rules.INTERACTION_UNVERIFIED, cause)]
     if result.get("result") == "OK":
         return []
-    failure = result.get("mismatch") or {}
     found = [_mismatch(mismatch, interaction) for mismatch in failure.get("mismatches", ())]
     # The verifier's order changes from run to run. A wrong status comes first, as it explains the rest.
     found.sort(key=lambda problem: (problem.rule is not rules.STATUS_MISMATCHED, problem.place, str(problem)))
@@ -44,5 +49,7 @@ def findings_for(interaction: Interaction, case: str, problems: Iterable[StepFai
 def _mismatch(mismatch: Mapping[str, Any], interaction: Interaction) -> StepFailedError:
     body = ".response.body" if isinstance(interaction, HttpInteraction) else ".contents"
     rule, place = _MISMATCHES.get(mismatch.get("type", ""), (rules.BODY_MISMATCHED, body))
-    inner = f".{mismatch['key']}" if mismatch.get("key") else str(mismatch.get("path") or "").removeprefix("$")
+    # The verifier calls the whole body "$" or "/".
+    path = re.sub(r"^\$|^/$", "", str(mismatch.get("path") or ""))
+    inner = f".{mismatch['key']}" if mismatch.get("key") else path
     return StepFailedError(rule, str(mismatch.get("mismatch", "")), place=place + inner)

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 from restcompat.pact.contract.model import HttpInteraction, Interaction, Pact
 from restcompat.pact.verify.plugins import installed_plugins
 from restcompat.pact.verify.provider import end_to_end
+from restcompat.pact.verify.quirks import UNSEEN_HEADERS
 
 # The verifier's time for an interaction grows with the size of its pact.
 _MOST_INTERACTIONS = 100
@@ -53,13 +54,23 @@ def _family(pact: Pact, interaction: Interaction) -> tuple[str, str, str | None]
 def _numbered(interaction: Interaction, number: int) -> dict[str, Any]:
     written = {key: value for key, value in interaction.node.value.items() if key not in _REPLACED_KEYS}
     if isinstance(interaction, HttpInteraction):
-        # Our reader takes spellings, such as a status in quotes, for which the verifier would assume a default.
-        written["type"] = "Synchronous/HTTP"
-        written["response"] = {**written["response"], "status": interaction.response.status}
-        # The body is written out anew, so a recorded Content-Length or Transfer-Encoding would cut it short.
-        headers = dict(end_to_end((header.name, header.value) for header in interaction.request.headers.values()))
-        written["request"] = {**written["request"], "method": interaction.request.method, "headers": headers}
+        written |= {"type": "Synchronous/HTTP", "request": _request(interaction), "response": _response(interaction)}
     return {**written, "description": str(number), "providerStates": [{"name": str(number)}]}
+
+
+def _request(interaction: HttpInteraction) -> dict[str, Any]:
+    request = interaction.request
+    # The body is written out anew, so a recorded Content-Length or Transfer-Encoding would cut it short.
+    headers = dict(end_to_end((header.name, header.value) for header in request.headers.values()))
+    return {**request.node.value, "method": request.method, "headers": headers}
+
+
+def _response(interaction: HttpInteraction) -> dict[str, Any]:
+    # Our reader takes spellings, such as a status in quotes, for which the verifier would assume a default.
+    written = {**interaction.response.node.value, "status": interaction.response.status}
+    if isinstance(headers := written.get("headers"), dict):
+        written["headers"] = {name: value for name, value in headers.items() if name.lower() not in UNSEEN_HEADERS}
+    return written
 
 
 def _plugin_metadata(pact: Pact, installed: Sequence[Mapping[str, str]]) -> dict[str, Any]:

@@ -8,7 +8,9 @@ from wsgiref.headers import Headers
 from restcompat.core.errors import did_you_mean
 from restcompat.pact.contract.model import Interaction
 from restcompat.pact.verify import rules
-from restcompat.pact.verify.hooks import Producers, StepFailedError, call
+from restcompat.pact.verify.calls import call
+from restcompat.pact.verify.errors import StepFailedError
+from restcompat.pact.verify.hooks import Producers
 from restcompat.pact.verify.values import Message, ProviderResponse
 
 _PART = "the producer"

@@ -13,7 +13,7 @@ from wsgiref.headers import Headers
 from restcompat.core.errors import RestcompatError
 from restcompat.files.limits import MAX_FILE_BYTES
 from restcompat.pact.verify import rules
-from restcompat.pact.verify.hooks import ProviderDownError, StepFailedError
+from restcompat.pact.verify.errors import ProviderDownError, StepFailedError, wrong_type
 from restcompat.pact.verify.values import ProviderRequest, ProviderResponse
 
 _MOST_SILENCES_IN_A_ROW = 3
@@ -64,10 +64,8 @@ class Endpoint:
             )
             connection.connect()
         except (OSError, UnicodeError, http.client.InvalidURL) as error:
-            untrusted = isinstance(error, ssl.SSLCertVerificationError)
-            cure = "SSL_CERT_FILE names a certificate to trust" if untrusted else "start it, or check the address"
             cause = getattr(error, "strerror", None) or error
-            raise ProviderDownError(f"cannot connect to {self._title}: {cause}; {cure}") from None
+            raise ProviderDownError(f"cannot connect to {self._title}: {cause}; {_cure_for(error)}") from None
         return connection
 
     @cached_property
@@ -111,8 +109,18 @@ class Endpoint:
         return StepFailedError(rules.REQUEST_UNANSWERED, cause)
 
 
+def _cure_for(error: Exception) -> str:
+    if isinstance(error, ssl.SSLCertVerificationError):
+        return "SSL_CERT_FILE names a certificate to trust"
+    return (
+        "if it speaks plain HTTP, use http://" if isinstance(error, ssl.SSLError) else "start it, or check the address"
+    )
+
+
 def checked_headers(headers: Mapping[str, str]) -> Mapping[str, str]:
     """Values are often secrets, so no message shows one."""
+    if not isinstance(headers, Mapping):
+        raise wrong_type("headers", headers, "a mapping of names to values")
     for name, value in headers.items():
         if not (name.isascii() and name.replace("-", "").replace("_", "").isalnum()):
             raise RestcompatError("a header's name may hold only letters, digits, - and _")

@@ -24,12 +24,13 @@ class Relay(TCPServer):
         super().__init__((_HOST, 0), _Handler)
         self._conductor = conductor
         # Requests leave here with the user's credentials, so other processes must not be able to send any.
-        self._secret = secrets.token_hex(16)
+        # Each role has its own secret, so that `..` in a request's path cannot lead to another.
+        self._secrets = {role: secrets.token_hex(16) for role in ("state", "http", "message")}
         self.failure: BaseException | None = None
 
     @property
     def addresses(self) -> dict[str, Any]:
-        paths = {role: f"/{self._secret}/{role}" for role in ("state", "http", "message")}
+        paths = {role: f"/{secret}" for role, secret in self._secrets.items()}
         return {"host": _HOST, "port": self.server_address[1], **paths}
 
     @property
@@ -43,8 +44,9 @@ class Relay(TCPServer):
             raise self.failure
 
     def answer(self, request: ProviderRequest) -> ProviderResponse:
-        _, secret, role, path, *_ = *request.path.split("/", 3), "", "", ""
-        if not secrets.compare_digest(secret.encode(), self._secret.encode()):
+        secret, _, path = request.path.removeprefix("/").partition("/")
+        role = self._role_of(secret)
+        if role is None:
             return ProviderResponse(404)
         # After a failure the verifier is run dry rather than killed, so that it stops its plugins.
         if self.failure is None:
@@ -53,6 +55,12 @@ class Relay(TCPServer):
             except Exception as error:
                 self.failure = error
         return ProviderResponse(400)
+
+    def _role_of(self, given: str) -> str | None:
+        for role, secret in self._secrets.items():
+            if secrets.compare_digest(given.encode(), secret.encode()):
+                return role
+        return None
 
     def _dispatch(self, role: str, path: str, request: ProviderRequest) -> ProviderResponse:
         if role == "http":

@@ -12,8 +12,9 @@ from restcompat.pact.contract.model import Interaction, OtherInteraction, Pact
 from restcompat.pact.verify import rules
 from restcompat.pact.verify.conductor import Conductor
 from restcompat.pact.verify.engine import EngineResults, Transport, require_engine, run_engine
+from restcompat.pact.verify.errors import ProviderDownError, StepFailedError
 from restcompat.pact.verify.findings import findings_for, mismatches_in
-from restcompat.pact.verify.hooks import Hooks, ProviderDownError, StepFailedError, refuse_unusable
+from restcompat.pact.verify.hooks import Hooks, refuse_unusable
 from restcompat.pact.verify.jobs import jobs_for, plugin_transport
 from restcompat.pact.verify.provider import Endpoint, checked_headers
 from restcompat.pact.verify.relay import Relay
@@ -131,5 +132,6 @@ def _tried(numbered: Mapping[int, Interaction], conductor: Conductor, results: E
         elif number not in results.by_number:
             raise interaction.node.document.file.error(f"pact-python's verifier cannot run it: {results.complaint}")
         elif number not in conductor.unmatched:
-            problems += mismatches_in(results.by_number[number], interaction)
+            was_sent = number in conductor.relayed or plugin_transport(interaction) is not None
+            problems += mismatches_in(results.by_number[number], interaction, was_sent=was_sent)
         yield Tried(interaction, case, tuple(findings_for(interaction, case, problems)))

@@ -7,7 +7,9 @@ from wsgiref.headers import Headers
 
 from restcompat.core.errors import did_you_mean
 from restcompat.pact.verify import rules
-from restcompat.pact.verify.hooks import StateHandler, StepFailedError, call
+from restcompat.pact.verify.calls import call
+from restcompat.pact.verify.errors import StepFailedError
+from restcompat.pact.verify.hooks import StateHandler
 from restcompat.pact.verify.provider import Endpoint
 from restcompat.pact.verify.values import ProviderRequest, ProviderState
 

@@ -91,6 +91,14 @@ def test_with_a_broker(run):
     assert results == {"/results/0?metadata=x": True, "/results/1?metadata=x": False}
 
 
+def test_results_for_files_are_refused_for_a_broker_before_the_replay(run, tmp_path, provider):
+    pact_file(tmp_path, interaction())
+    with broker_with() as broker:
+        result = run(f"pact.json --broker-base-url {broker.url} --publish --provider-app-version 7")
+    assert (result.returncode, provider.received, broker.received) == (2, [], [])
+    assert "leave out the files" in result.stderr
+
+
 def test_no_pact_found_is_exit_2(run, tmp_path):
     Team(tmp_path / ".restcompat/store.db").provider("7", "id")
     result = run("--provider shop --format json")

@@ -1,3 +1,5 @@
+import asyncio
+import json
 import threading
 
 import pytest
@@ -106,7 +108,7 @@ def with_broken_header(request, send):
     ("hooks", "said"),
     [
         ({"request_filter": lambda request, send: None}, "must return the response"),
-        ({"request_filter": with_text_body}, "the body bytes"),
+        ({"request_filter": with_text_body}, "body of the type bytes"),
         ({"request_filter": with_broken_header}, "Latin-1"),
         ({"states": lambda state: (yield)}, "uses `yield`"),
         ({"states": lambda: None}, "TypeError"),
@@ -159,3 +161,35 @@ def test_a_state_url_that_answers_500_fails_at_once(tmp_path, provider):
         'the setup of the state "a" failed: the state URL answered 500 no database'
     ]
     assert [request.target for request in provider.received] == ["/states"]
+
+
+@pytest.mark.parametrize(
+    ("handler", "is_named"),
+    [(lambda state: pytest.fail("no"), True), (lambda state: json.loads("{"), True), (lambda: None, False)],
+)
+def test_a_failure_names_the_users_own_line_and_no_other(tmp_path, provider, handler, is_named):
+    [finding] = verified(tmp_path, provider, interaction(states="a"), states=handler).findings
+    assert finding.message.count(".py:") == finding.message.count("(test_hooks.py:") == is_named
+
+
+@pytest.mark.parametrize(("field", "value"), [("body", "text"), ("headers", {}), ("query", None)])
+def test_a_filter_that_spoils_the_request_is_told_which_field(tmp_path, provider, field, value):
+    def spoil(request, send):
+        setattr(request, field, value)
+        return send(request)
+
+    [finding] = verified(tmp_path, provider, interaction(), request_filter=spoil).findings
+    assert f"must leave the request's {field} of the type" in finding.message
+    assert provider.received == []
+
+
+def test_an_async_handler_inside_an_async_test(tmp_path, provider):
+    actions = []
+
+    async def handler(state):
+        actions.append(state.action)
+
+    async def test():
+        return verified(tmp_path, provider, interaction(states="a"), states=handler)
+
+    assert (found(asyncio.run(test())), actions) == ([], ["setup", "teardown"])

@@ -156,6 +156,10 @@ def test_a_proxy_in_the_environment_is_not_used(tmp_path, provider, monkeypatch)
         ({"enable_pending": True}, "leave out the pact files"),
         ({"headers": {"X-Key": "a\r\nX-Other: b"}}, "on one line"),
         ({"timeout_seconds": 0}, "more than zero"),
+        ({"headers": ["X-Key: a"]}, "headers must be a mapping"),
+        ({"provider_tags": "qa"}, "provider_tags must be a list"),
+        ({"selectors": {"latest": True}}, "selectors must be a list"),
+        ({"states": ["a"]}, "states must be a mapping of names to functions, one function or a URL"),
     ],
 )
 def test_wrong_settings_are_refused_before_any_request(tmp_path, provider, settings, said):
@@ -167,3 +171,53 @@ def test_wrong_settings_are_refused_before_any_request(tmp_path, provider, setti
 def test_nothing_to_verify_is_never_a_pass(tmp_path, provider):
     with pytest.raises(RestcompatError, match="nothing to verify"):
         verified(tmp_path, provider)
+
+
+def test_a_list_of_pacts_is_refused():
+    with pytest.raises(RestcompatError, match="an argument of its own"):
+        verify_provider(["pacts"])
+
+
+def test_https_to_a_plain_port_names_the_way_out(tmp_path, provider):
+    with pytest.raises(RestcompatError, match="use http://"):
+        verify_provider(pact_file(tmp_path, interaction()), provider_base_url=provider.url.replace("http", "https"))
+
+
+@pytest.mark.parametrize(
+    "written",
+    [
+        {"path": "/../state"},
+        {"path": "/a/../../b"},
+        {"generators": {"path": {"type": "ProviderState", "expression": "/${id}/${id}"}}},
+        {"method": "GET ALL"},
+    ],
+)
+def test_a_request_that_cannot_be_sent_as_written_never_passes(tmp_path, provider, written):
+    provider.respond = lambda request: (404, b"")
+    states = [{"name": "a", "params": {"id": ".."}}]
+    absent = interaction(states=states, request=written, response={"status": 404})
+    report = verified(tmp_path, provider, absent, states=lambda state: None)
+    assert (found(report), provider.received) == ([("pact.interaction-unverified", "interactions[0]")], [])
+
+
+@pytest.mark.parametrize(
+    ("name", "value", "body"),
+    [
+        ("Content-Encoding", "gzip", gzip.compress(b'{"id": 1}')),
+        ("Connection", "close", {"id": 1}),
+        ("Keep-Alive", "timeout=5", {"id": 1}),
+    ],
+    ids=["encoding", "connection", "keep-alive"],
+)
+def test_headers_of_the_connection_are_compared_with_the_providers(tmp_path, provider, name, value, body):
+    provider.respond = lambda request: (200, body, {name: value}) if request.target == "/with" else (200, {"id": 1})
+    response = {"status": 200, "headers": {name: value}, "body": {"id": 1}}
+    both = [interaction(request={"path": path}, response=response) for path in ("/with", "/without")]
+    report = verified(tmp_path, provider, *both)
+    assert found(report) == [("pact.header-mismatched", f"interactions[1].response.headers.{name}")]
+
+
+def test_a_missing_body_is_the_subject_itself(tmp_path, provider):
+    provider.respond = lambda request: (200, b"")
+    report = verified(tmp_path, provider, interaction())
+    assert found(report) == [("pact.body-mismatched", "interactions[0].response.body")]
