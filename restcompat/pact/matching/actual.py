@@ -9,6 +9,8 @@ from restcompat.pact.matching.payloads import MalformedError
 
 Parsed = TypeVar("Parsed")
 
+NO_QUERY: Query = {}
+
 
 class ActualRequest:
     __slots__ = ("_parsed", "_query", "body", "headers", "method", "path", "query_string")
@@ -21,13 +23,13 @@ class ActualRequest:
         self.headers = headers
         """By lower-case name, with the lines of one name joined."""
         self.body = body
-        self._query: Query | None = None
+        self._query = None if query_string else NO_QUERY
         self._parsed: dict[object, Any] = {}
 
     @property
     def query(self) -> Query:
         if self._query is None:
-            self._query = parse_query(self.query_string) if self.query_string else {}
+            self._query = parse_query(self.query_string)
         return self._query
 
     def header(self, name: str) -> str | None:

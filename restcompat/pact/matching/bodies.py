@@ -1,6 +1,6 @@
 """What an interaction expects of a body, by the kind of its example."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from typing import Any, Literal, NamedTuple
 from urllib.parse import urlencode
@@ -9,12 +9,12 @@ from restcompat.pact.contract.http import parse_query
 from restcompat.pact.contract.media_type import parse_media_type
 from restcompat.pact.contract.model import Body, RuleList
 from restcompat.pact.matching.actual import ActualRequest
-from restcompat.pact.matching.checks import as_text, shown
-from restcompat.pact.matching.mismatch import MISSING, UNEXPECTED, Mismatch
-from restcompat.pact.matching.parameters import compare_parameters
+from restcompat.pact.matching.mismatch import MISSING, Mismatch
+from restcompat.pact.matching.parameters import compare_named, compare_texts
 from restcompat.pact.matching.payloads import MalformedError, Part, read_form, read_json, read_multipart, read_text
 from restcompat.pact.matching.rule_reader import read_rule_tree
 from restcompat.pact.matching.rule_tree import Cursor
+from restcompat.pact.matching.texts import as_text, shown
 from restcompat.pact.matching.values import compare, compare_items
 from restcompat.pact.matching.xml_comparison import compare_xml
 from restcompat.pact.matching.xml_tree import read_xml
@@ -47,9 +47,9 @@ class ExpectedBody(NamedTuple):
         except MalformedError as error:
             return (f"body is {error}",)
         if self.kind == "form":
-            return compare_parameters(self.example, actual, self.rules, "form field")
+            return compare_named(self.example, actual, self.rules, "form field", compare_texts)
         if self.kind == "multipart":
-            return _compare_parts(self.example, actual, self.rules)
+            return compare_named(self.example, actual, self.rules, "part", _compare_part)
         mismatches = (compare_xml if self.kind == "xml" else compare)(self.example, actual, self.rules)
         return (mismatch.told("body at", "$" + mismatch.path) for mismatch in mismatches)
 
@@ -92,15 +92,6 @@ def _declared_kind(content_type: str) -> BodyKind | None:
 def _guessed_kind(body: Body) -> BodyKind | None:
     kinds: dict[str, BodyKind] = {"{": "json", "[": "json", "<": "xml"}
     return None if body.kind == "json" else kinds.get(as_text(body.content.lstrip()[:1]))
-
-
-def _compare_parts(example: Mapping[str, list[Part]], actual: Mapping[str, list[Part]], rules: Cursor) -> Iterator[str]:
-    for name, parts in example.items():
-        if mismatch := _compare_part(parts, actual[name], rules.child(name)) if name in actual else MISSING:
-            yield mismatch.told("part", name)
-    for name in actual:
-        if name not in example:
-            yield UNEXPECTED.told("part", name)
 
 
 def _compare_part(example: list[Part], actual: list[Part], at: Cursor) -> Mismatch | None:

@@ -1,6 +1,5 @@
 """The matchers that judge one plain value."""
 
-import json
 import re
 from collections.abc import Callable
 from typing import Any
@@ -10,21 +9,12 @@ from restcompat.core.values import quoted
 from restcompat.pact.matching.java_dates import date_pattern
 from restcompat.pact.matching.settings import Settings, UnusableError, text_in
 from restcompat.pact.matching.sniffing import looks_like
+from restcompat.pact.matching.texts import TYPE_NAMES, as_text, shown
 from restcompat.pact.matching.timed_pattern import TimedPattern
 
 Check = Callable[[Any, Any], str | None]
 """Takes the example and the actual value. Gives None for a pass, else what it wanted, such as "an integer"."""
 
-_TYPE_NAMES = {
-    dict: "an object",
-    list: "an array",
-    str: "a string",
-    bytes: "bytes",
-    bool: "a boolean",
-    int: "a number",
-    float: "a number",
-    type(None): "null",
-}
 _NUMBERS = {
     "integer": ("an integer", (int,), r"[+-]?\d+"),
     "decimal": ("a decimal number", (float,), r"[+-]?\d*\.\d+([eE][+-]?\d+)?"),
@@ -35,29 +25,14 @@ _ISO_PATTERNS = {"date": "yyyy-MM-dd", "time": "HH:mm:ss[.n][XXX]"} | dict.fromk
 )
 
 
-def as_text(value: Any) -> str:
-    if isinstance(value, bytes):
-        return value.decode(errors="replace")
-    return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False, separators=(",", ":"))
-
-
-def shown(value: Any) -> str:
-    """A value for a message, at a cost that does not grow with its size."""
-    if isinstance(value, bytes):
-        return quoted(value[:80].decode()) if value.isascii() else f"{len(value):,} bytes"
-    if isinstance(value, dict | list) and value:
-        return _TYPE_NAMES[type(value)]
-    return quoted(value[:80] if isinstance(value, str) else value)
-
-
 def equal(example: Any, actual: Any) -> str | None:
     """As for the official engine, `1.0` is not `1`."""
     return None if type(example) is type(actual) and example == actual else shown(example)
 
 
 def same_type(example: Any, actual: Any) -> str | None:
-    wanted = _TYPE_NAMES[type(example)]
-    return None if _TYPE_NAMES[type(actual)] == wanted else wanted
+    wanted = TYPE_NAMES[type(example)]
+    return None if TYPE_NAMES[type(actual)] == wanted else wanted
 
 
 def not_empty(example: Any, actual: Any) -> str | None:

@@ -1,30 +1,29 @@
 """What an interaction expects of a request, prepared once so that each comparison is quick."""
 
+import sys
 from collections.abc import Iterator
-from string import punctuation
-from urllib.parse import quote
 
 from restcompat.pact.contract.model import Request, RuleList, Version
-from restcompat.pact.matching.actual import ActualRequest
+from restcompat.pact.matching.actual import NO_QUERY, ActualRequest
 from restcompat.pact.matching.bodies import expect_body
-from restcompat.pact.matching.checks import shown
 from restcompat.pact.matching.headers import compare_header
 from restcompat.pact.matching.mismatch import different
-from restcompat.pact.matching.parameters import compare_parameters, in_written_order
+from restcompat.pact.matching.parameters import compare_named, compare_texts, in_written_order
 from restcompat.pact.matching.rule_reader import matcher_name, paths_by_name, read_rule_tree
 from restcompat.pact.matching.rule_tree import EQUALITY
+from restcompat.pact.matching.texts import shown
+from restcompat.pact.matching.url_paths import as_typed, spellings
 
 
 class ExpectedRequest:
     def __init__(self, request: Request, version: Version | None) -> None:
         faults: list[str] = []
         rules = request.rules
-        self.method = request.method
-        # Paths compare undecoded, but a blank or a letter outside ASCII can only arrive escaped.
-        self.path = quote(request.path, safe=punctuation, errors="replace")
+        self.method = sys.intern(request.method)
+        self.path = as_typed(request.path)
         self.path_rule = read_rule_tree(rules.get("path"), faults, textual=True, path_of=lambda key: ()).rule
         self.path_regex = None if self.path_rule is EQUALITY else _required_regex(rules["path"][""])
-        self.query = request.query
+        self.query = request.query or NO_QUERY
         self.query_rules = read_rule_tree(rules.get("query"), faults, textual=True, path_of=paths_by_name(self.query))
         self._query_has_rules = not self.query_rules.is_exact
         written_query = request.node.value.get("query")
@@ -38,7 +37,10 @@ class ExpectedRequest:
         """Why some of its rules cannot be used. With any, no request matches."""
 
     def has_path(self, path: str) -> bool:
-        return self.path == path if self.path_rule is EQUALITY else self.path_rule.wanted(self.path, path) is None
+        if self.path_rule is EQUALITY:
+            return self.path == path or self.path in spellings(path)
+        wanted = self.path_rule.wanted
+        return wanted(self.path, path) is None or ("%" in path and wanted(self.path, as_typed(path)) is None)
 
     def mismatches(self, request: ActualRequest, *, with_authorization: bool = True) -> Iterator[str]:
         """Lazy: the request matches if there is no first one."""
@@ -59,7 +61,7 @@ class ExpectedRequest:
 
     def _query_mismatches(self, request: ActualRequest) -> Iterator[str]:
         if self.query != request.query or self._query_has_rules:
-            yield from compare_parameters(self.query, request.query, self.query_rules, "query parameter")
+            yield from compare_named(self.query, request.query, self.query_rules, "query parameter", compare_texts)
         elif self.ordered_query and in_written_order(self.ordered_query) != in_written_order(request.query_string):
             wanted = f"{shown(self.ordered_query)} exactly, as this is a pact of version 1"
             yield different(wanted, request.query_string).told("query")

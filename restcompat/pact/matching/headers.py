@@ -1,10 +1,10 @@
 """Compares one header. Blanks after commas do not count, and the order of items does."""
 
 from restcompat.pact.contract.media_type import parse_media_type
-from restcompat.pact.matching.checks import shown
 from restcompat.pact.matching.mismatch import MISSING, Mismatch, different
 from restcompat.pact.matching.parameters import compare_texts
 from restcompat.pact.matching.rule_tree import AS_IN_THE_EXAMPLE, Cursor
+from restcompat.pact.matching.texts import shown
 
 MEDIA_TYPE_HEADERS = ("content-type", "accept")
 

@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
-from restcompat.pact.matching.checks import shown
 from restcompat.pact.matching.rule_paths import spelled
+from restcompat.pact.matching.texts import shown
 
 
 class Mismatch(NamedTuple):

@@ -1,20 +1,28 @@
-"""Compares a query or a form: the same names in any order, and each name's values in the same order."""
+"""Compares a query, a form or multipart data: the same names in any order, and each name's values in the same order."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import TypeVar
 from urllib.parse import unquote_plus
 
 from restcompat.core.values import quoted
-from restcompat.pact.contract.model import Query
-from restcompat.pact.matching.checks import shown
 from restcompat.pact.matching.mismatch import MISSING, UNEXPECTED, Mismatch
 from restcompat.pact.matching.rule_tree import EQUALITY, Cursor
+from restcompat.pact.matching.texts import shown
 from restcompat.pact.matching.values import compare_items
 
+Values = TypeVar("Values")
 
-def compare_parameters(example: Query, actual: Query, rules: Cursor, kind: str) -> Iterator[str]:
+
+def compare_named(
+    example: Mapping[str, Values],
+    actual: Mapping[str, Values],
+    rules: Cursor,
+    kind: str,
+    compare: Callable[[Values, Values, Cursor], Mismatch | None],
+) -> Iterator[str]:
     """One text at most for each name."""
     for name, values in example.items():
-        if mismatch := compare_texts(values, actual[name], rules.child(name)) if name in actual else MISSING:
+        if mismatch := compare(values, actual[name], rules.child(name)) if name in actual else MISSING:
             yield mismatch.told(kind, name)
     for name in actual:
         if name not in example:

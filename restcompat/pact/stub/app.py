@@ -38,19 +38,15 @@ class StubApp:
         self._threads = ThreadPoolExecutor(_THREADS)
 
     async def __call__(self, scope: Message, receive: Receive, send: Send) -> None:
-        method, path, query = (
-            scope["method"],
-            scope["raw_path"].decode(),
-            scope["query_string"].decode(errors="replace"),
-        )
+        method, path = scope["method"], scope["raw_path"].decode()
+        query = scope["query_string"].decode(errors="replace")
         request = ActualRequest(method, path, query, _by_name(scope["headers"]), b"")
         controls = DEFAULT_CONTROLS
         try:
             controls = read_controls(request.headers)
             # A browser sends no credentials with a preflight.
-            reply = (
-                PREFLIGHT if method == "OPTIONS" and controls.cors else await self._reply(request, controls, receive)
-            )
+            is_preflight = method == "OPTIONS" and controls.cors
+            reply = PREFLIGHT if is_preflight else await self._reply(request, controls, receive)
         except RefusedError as refusal:
             reply = refusal.reply
         except Exception as crash:

@@ -9,7 +9,7 @@ from restcompat.pact.matching.actual import ActualRequest
 from restcompat.pact.matching.time_limit import check_time
 from restcompat.pact.matching.timed_pattern import TimedPattern
 from restcompat.pact.stub.clues import path_clues, request_clues
-from restcompat.pact.stub.controls import Controls, bad_state_pattern
+from restcompat.pact.stub.controls import Controls, bad_state_pattern, state_pattern
 from restcompat.pact.stub.index import build_index
 from restcompat.pact.stub.interactions import Stubbed
 from restcompat.pact.stub.reply import Reply, mismatch_reply
@@ -36,10 +36,10 @@ class Catalogue:
 
     def _eligible(self, positions: Iterable[int], controls: Controls) -> Iterator[Stubbed]:
         """In the order in which they are tried."""
-        pattern = controls.state_pattern()
-        if pattern is None:
-            return map(self.interactions.__getitem__, positions)
-        return _in_state([self.interactions[position] for position in positions], pattern, controls)
+        interactions = map(self.interactions.__getitem__, positions)
+        if controls.state is None:
+            return interactions
+        return _in_state(list(interactions), state_pattern(controls.state), controls)
 
     def _explain(self, request: ActualRequest, controls: Controls) -> Reply:
         """The closest is the first with the fewest mismatches. A fitting path, then method, counts for more."""

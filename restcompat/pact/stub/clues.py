@@ -11,6 +11,7 @@ from restcompat.pact.matching.headers import MEDIA_TYPE_HEADERS, header_items
 from restcompat.pact.matching.payloads import read_form, read_json, read_text
 from restcompat.pact.matching.rule_tree import AS_IN_THE_EXAMPLE, EQUALITY, NO_RULES, Cursor
 from restcompat.pact.matching.time_limit import check_time
+from restcompat.pact.matching.url_paths import spellings
 from restcompat.pact.matching.xml_comparison import attribute_cursor, by_name, element_cursor, may_repeat, text_cursor
 from restcompat.pact.matching.xml_tree import Element, read_xml
 from restcompat.pact.stub.path_literals import literals_of, words_in
@@ -97,15 +98,15 @@ def _exact_texts(element: Element, at: Cursor, prefixes: dict[str, str]) -> Iter
 
 
 def _path(request: ActualRequest) -> Iterable[Hashable]:
-    return (request.path,)
+    return spellings(request.path)
 
 
 def _path_words(request: ActualRequest) -> Iterable[Hashable]:
-    return words_in(request.path)
+    return words_in(" ".join(spellings(request.path)))
 
 
 def _path_prefixes(request: ActualRequest) -> Iterable[Hashable]:
-    return [request.path[:length] for length in range(min(len(request.path), _LONGEST_PREFIX) + 1)]
+    return [path[:length] for path in spellings(request.path) for length in range(min(len(path), _LONGEST_PREFIX) + 1)]
 
 
 def _method(request: ActualRequest) -> Iterable[Hashable]:

@@ -26,16 +26,6 @@ class Controls(NamedTuple):
     authorization_header: bytes | None = None
     """The header whose value is matched as Authorization. Without one, Authorization is not matched at all."""
 
-    def state_pattern(self) -> TimedPattern | None:
-        if self.state is None:
-            return None
-        if len(self.state) > MAX_STATE_PATTERN_CHARACTERS:
-            raise bad_state_pattern(f"it is longer than the limit of {MAX_STATE_PATTERN_CHARACTERS:,} characters")
-        try:
-            return TimedPattern(self.state)
-        except UnusableError as error:
-            raise bad_state_pattern(str(error)) from None
-
 
 DEFAULT_CONTROLS = Controls()
 
@@ -50,6 +40,15 @@ def read_controls(headers: dict[bytes, bytes]) -> Controls:
         include_empty_states=_flag(headers, _EMPTY_STATES, default=False),
         authorization_header=headers.get(_AUTHORIZATION, b"").strip().lower() or None,
     )
+
+
+def state_pattern(text: str) -> TimedPattern:
+    if len(text) > MAX_STATE_PATTERN_CHARACTERS:
+        raise bad_state_pattern(f"it is longer than the limit of {MAX_STATE_PATTERN_CHARACTERS:,} characters")
+    try:
+        return TimedPattern(text)
+    except UnusableError as error:
+        raise bad_state_pattern(str(error)) from None
 
 
 def bad_state_pattern(cause: str) -> RefusedError:

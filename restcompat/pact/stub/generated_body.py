@@ -8,8 +8,8 @@ from xml.dom import minidom
 
 from restcompat.pact.contract.http import parse_query
 from restcompat.pact.matching.bodies import BodyKind
-from restcompat.pact.matching.checks import as_text
 from restcompat.pact.matching.rule_paths import RulePath, Star, Step
+from restcompat.pact.matching.texts import as_text
 from restcompat.pact.matching.time_limit import check_time
 from restcompat.pact.stub.generators import Generator
 

@@ -12,9 +12,9 @@ from restcompat.core.errors import unknown
 from restcompat.core.values import quoted
 from restcompat.json_schema.pattern_samples import sample_text
 from restcompat.json_schema.patterns import SlowPatternError
-from restcompat.pact.matching.checks import as_text
 from restcompat.pact.matching.java_dates import date_pattern
 from restcompat.pact.matching.settings import Settings, UnusableError, integer_in, text_in
+from restcompat.pact.matching.texts import as_text
 from restcompat.pact.matching.timed_pattern import TimedPattern
 from restcompat.pact.stub.date_expressions import moment_for
 

@@ -2,6 +2,7 @@
 
 import asyncio
 import re
+import sys
 from typing import Any, cast
 
 from uvicorn.protocols.http.httptools_impl import HttpToolsProtocol
@@ -32,6 +33,12 @@ class StubProtocol(HttpToolsProtocol):
                 data = _mended(head) + gap + body
             self._head_bytes += len(head)
         super().data_received(data)
+
+    def send_400_response(self, msg: str) -> None:
+        # uvicorn calls this while it handles the parser's error, and leaves the cause out.
+        if error := sys.exception():
+            msg += f" {ascii(str(error.__context__ or error)[:200])[1:-1]}"
+        super().send_400_response(msg)
 
     def on_headers_complete(self) -> None:
         self._head_bytes = None

@@ -8,6 +8,7 @@ from urllib.parse import unquote
 
 from restcompat.core.errors import RestcompatError
 from restcompat.files.tree import File
+from restcompat.pact.store.database import NoStoreError
 from restcompat.pact.store.finder import PactAddress, PactFinder
 from restcompat.pact.store.pact_rows import PactRow
 from restcompat.pact.stub.catalogue import Catalogue
@@ -41,6 +42,7 @@ def _parsed(base_path: str, *names: str | None) -> StoreUrl:
 
 class PublishedPacts:
     def __init__(self, store: File, warn: Warn) -> None:
+        self._store = store
         self._finder = PactFinder(store)
         self._warn = warn
         self._catalogues: dict[str, asyncio.Future[Catalogue]] = {}
@@ -49,6 +51,8 @@ class PublishedPacts:
     async def catalogue(self, address: PactAddress) -> Catalogue:
         try:
             row = self._finder.remembered(address) or await asyncio.to_thread(self._finder.find, address)
+        except NoStoreError:
+            raise RefusedError(404, f"nothing has been published to the store {self._store} yet") from None
         except RestcompatError as error:
             raise RefusedError(404, str(error)) from None
         loading = self._catalogues.pop(row.content, None) or asyncio.ensure_future(asyncio.to_thread(self._load, row))

@@ -2,6 +2,7 @@
 
 import json
 import re
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 WireHeaders = list[tuple[bytes, bytes]]
@@ -25,10 +26,12 @@ class RefusedError(Exception):
         self.reply = json_reply(status, {"error": message}, message, *headers)
 
 
-def sized_reply(status: int, headers: WireHeaders, body: bytes, note: str) -> Reply:
+def sized_reply(status: int, headers: WireHeaders, body: bytes, note: str, *, length: int | None = None) -> Reply:
     if status in (204, 304):
         return Reply(status, headers, b"", note)
-    return Reply(status, [*headers, (b"content-length", b"%d" % len(body))], body, note)
+    return Reply(
+        status, [*headers, wire_header("content-length", str(len(body) if length is None else length))], body, note
+    )
 
 
 def json_reply(status: int, content: Any, note: str, *headers: tuple[bytes, bytes]) -> Reply:
@@ -39,6 +42,8 @@ def mismatch_reply(mismatches: list[str], note: str) -> Reply:
     return json_reply(500, {"mismatches": mismatches}, note)
 
 
-def header_value(text: str) -> bytes:
+# Responses that share their headers stay in the processor's cache, however many there are.
+@lru_cache(maxsize=1024)
+def wire_header(name: str, value: str) -> tuple[bytes, bytes]:
     """Line breaks become blanks, so that no text can start a header of its own."""
-    return _CONTROLS.sub(" ", text).strip().encode(errors="replace")
+    return name.encode(), _CONTROLS.sub(" ", value).strip().encode(errors="replace")

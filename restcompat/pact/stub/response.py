@@ -1,19 +1,21 @@
 """An interaction's response. One without generators is made ready once."""
 
+import gzip
 import re
+import zlib
 from collections.abc import Callable, Iterator
 
 from restcompat.core.values import quoted
 from restcompat.pact.contract.media_type import parse_media_type
 from restcompat.pact.contract.model import Body, HttpInteraction, Response
 from restcompat.pact.matching.bodies import BodyKind, read_example
-from restcompat.pact.matching.checks import as_text
 from restcompat.pact.matching.payloads import charset_of
 from restcompat.pact.matching.rule_paths import RulePath, parse_rule_path
 from restcompat.pact.matching.settings import Settings, UnusableError, integer_in, mapping_in, mappings_in
+from restcompat.pact.matching.texts import as_text
 from restcompat.pact.stub.generated_body import Placed, generated_body
 from restcompat.pact.stub.generators import Generator, read_generator
-from restcompat.pact.stub.reply import Reply, header_value, json_reply, sized_reply
+from restcompat.pact.stub.reply import Reply, json_reply, sized_reply, wire_header
 
 Responder = Callable[[str], Reply]
 """Takes the stub's base URL."""
@@ -22,6 +24,7 @@ _FINAL_STATUSES = range(200, 600)
 _HEADER_NAME = re.compile(r"[\w!#$%&'*+.^`|~-]+", re.ASCII)
 # How this message travels is for the server to say.
 _FRAMING = ("content-length", "transfer-encoding", "connection", "keep-alive", "upgrade")
+_COMPRESSORS: dict[str, Callable[[bytes], bytes]] = {"gzip": gzip.compress, "deflate": zlib.compress}
 _CONTENT_TYPES = {"json": "application/json", "xml": "application/xml", "binary": "application/octet-stream"}
 
 
@@ -41,7 +44,11 @@ class _Template:
         self._note = interaction.description
         self._parameters = {name: value for state in interaction.states for name, value in state.params.items()}
         self.status = response.status
+        self._declared_length = _length_for_head(interaction)
         self._kind, self._content = _content_of(response.body)
+        # A pact has a text body as the consumer read it, whatever coding it travelled in.
+        coding = response.headers.get("content-encoding")
+        self._compress = _COMPRESSORS.get(coding.value.strip().lower()) if coding else None
         self._headers = list(self._sendable_headers(response))
         self._charset = charset_of(dict(self._headers).get("content-type", ""))
         self._status_generator = self._by_name(response, "status").get("")
@@ -53,14 +60,17 @@ class _Template:
         headers = []
         for name, value in self._headers:
             generate = self._header_generators.get(name)
-            headers.append((name.encode(), header_value(as_text(generate(value, base_url)) if generate else value)))
+            headers.append(wire_header(name, as_text(generate(value, base_url)) if generate else value))
         body = self._content
         if isinstance(body, str):
             if self._body_generators:
                 body = generated_body(self._kind, body, self._body_generators, base_url)
             body = body.encode(self._charset, "replace")
+            if self._compress:
+                body = self._compress(body)
         status = self._status_generator(self.status, base_url) if self._status_generator else self.status
-        return sized_reply(int(status) if status in _FINAL_STATUSES else self.status, headers, body, self._note)
+        status = int(status) if status in _FINAL_STATUSES else self.status
+        return sized_reply(status, headers, body, self._note, length=self._declared_length)
 
     def _sendable_headers(self, response: Response) -> Iterator[tuple[str, str]]:
         for name, header in response.headers.items():
@@ -68,6 +78,8 @@ class _Template:
                 self._faults.append(f"the response header {quoted(header.name)} is left out: that is no header name")
             elif name == "set-cookie":
                 yield from ((name, value) for value in header.values)
+            elif name == "content-encoding" and isinstance(self._content, str) and not self._compress:
+                continue
             elif name not in _FRAMING:
                 yield name, header.value
         if self._content and response.body and "content-type" not in response.headers:
@@ -109,6 +121,12 @@ class _Template:
 
     def _unusable(self, key: str, error: UnusableError) -> None:
         self._faults.append(f"the generator for {quoted(key)} cannot be used, so its example is sent: {error}")
+
+
+def _length_for_head(interaction: HttpInteraction) -> int | None:
+    """The answer to HEAD has the length of a body that it does not carry."""
+    header = interaction.response.headers.get("content-length") if interaction.request.method == "HEAD" else None
+    return int(header.value) if header and re.fullmatch(r"[0-9]{1,18}", header.value) else None
 
 
 def _content_of(body: Body | None) -> tuple[BodyKind, str | bytes]:

@@ -2,14 +2,13 @@
 
 import ipaddress
 import logging
-import os
 import signal
 import socket
 import sys
 import threading
 import time
 from collections.abc import Sequence
-from contextlib import closing
+from contextlib import closing, suppress
 from typing import Any
 
 import uvicorn
@@ -18,7 +17,9 @@ from restcompat.core.errors import RestcompatError
 from restcompat.core.values import counted
 from restcompat.files.limits import MAX_NESTING
 from restcompat.files.tree import File
+from restcompat.pact.store.database import NoStoreError, reading
 from restcompat.pact.stub.app import StubApp
+from restcompat.pact.stub.listener import listen
 from restcompat.pact.stub.log import Log
 from restcompat.pact.stub.protocol import StubProtocol
 from restcompat.pact.stub.published import STORE_PREFIX, PublishedPacts
@@ -45,6 +46,8 @@ _FRAMES_PER_LEVEL = 6
 def serve(pacts: Sequence[File], store: File, *, host: str, port: int, token: str | None) -> None:
     if token is not None and not token.strip():
         raise RestcompatError("--token is empty; if it comes from a variable, check that the variable is set")
+    if not pacts:
+        _refuse_unreadable(store)
     sys.setrecursionlimit(max(sys.getrecursionlimit(), MAX_NESTING * _FRAMES_PER_LEVEL))
     with closing(Log()) as log:
         files = WatchedFiles(pacts, log)
@@ -54,29 +57,17 @@ def serve(pacts: Sequence[File], store: File, *, host: str, port: int, token: st
         # uvicorn raises a signal again once it has stopped. This handler takes that, and any that comes early.
         for number in (signal.SIGINT, signal.SIGTERM):
             signal.signal(number, lambda *_: setattr(server, "should_exit", True))
-        with closing(_listen(host, port)) as listener:
+        with closing(listen(host, port)) as listener:
             _announce(listener, files, store, log, guarded=token is not None)
             threading.Thread(target=_watch, args=(files, log), daemon=True).start()
             server.run(sockets=[listener])
         log.say("Stopped")
 
 
-def _listen(host: str, port: int) -> socket.socket:
-    try:
-        addresses = socket.getaddrinfo(host.strip("[]"), port, type=socket.SOCK_STREAM)
-        # For a name such as localhost, IPv4 is what more clients try.
-        family, _, _, _, address = min(addresses, key=lambda found: found[0] != socket.AF_INET)
-        listener = socket.create_server(address, family=family, backlog=2048)
-    except (socket.gaierror, UnicodeError):
-        raise RestcompatError(f'--host "{host}" is no address of this machine') from None
-    except OSError as error:
-        cause = os.strerror(error.errno) if error.errno else str(error)
-        raise RestcompatError(
-            f"cannot listen on {host}:{port}: {cause.lower()}; choose another --port, or --port 0 for any free one"
-        ) from None
-    # Connections inherit this. asyncio would not set it for a socket that it did not make.
-    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-    return listener
+def _refuse_unreadable(store: File) -> None:
+    """A store that is not there yet may appear later."""
+    with suppress(NoStoreError), reading(store):
+        pass
 
 
 def _announce(listener: socket.socket, files: WatchedFiles, store: File, log: Log, *, guarded: bool) -> None:

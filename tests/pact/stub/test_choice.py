@@ -54,6 +54,22 @@ def test_a_fitting_path_and_method_outrank_a_lower_count():
     assert answer(catalogue, {"path": "/c"}) == ['path is different: expected "/b", but got "/c"']
 
 
+@pytest.mark.parametrize(
+    ("written", "passing", "failing"),
+    [
+        ({"path": "/é"}, ["/%C3%A9", "/%c3%a9"], ["/%C3%A8", "/%E9"]),
+        ({"path": "/a|{b}"}, ["/a|{b}", "/a%7C%7bb%7D"], ["/%61|{b}"]),
+        ({"path": "/a%20%ff"}, ["/a%20%FF"], ["/a%20%FE", "/a%2520%FF"]),
+        (with_path_regex(r"/tea pots/\p{L}+"), ["/tea%20pots/%C3%A9"], ["/tea%20pots/%41"]),
+        (with_path_regex(r"/tea%20pots/\d"), ["/tea%20pots/1"], ["/tea%20pots/a"]),
+        (with_path_regex("/é.*"), ["/%C3%A9s"], ["/e"]),
+    ],
+)
+def test_what_a_client_has_to_escape_matches_its_escape(written, passing, failing):
+    catalogue = catalogue_of(interaction("it", written), interaction("other", {"path": "/other"}))
+    assert [path for path in passing + failing if answer(catalogue, {"path": path}) == "it"] == passing
+
+
 def test_mismatches_are_capped():
     assert len(answer(catalogue_of(interaction("a")), {"query": "&".join(f"n{n}=" for n in range(500))})) == 100
 

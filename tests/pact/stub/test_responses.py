@@ -1,6 +1,8 @@
+import gzip
 import json
 import random
 import re
+import zlib
 from base64 import b64encode
 from datetime import datetime
 
@@ -222,3 +224,21 @@ def test_fuzz_any_expression_gives_a_moment_or_a_clear_error():
         except UnusableError:
             outcomes.add(UnusableError)
     assert outcomes == {datetime, UnusableError}
+
+
+@pytest.mark.parametrize(
+    ("coding", "sent", "decode"),
+    [("GZIP", b"GZIP", gzip.decompress), ("deflate", b"deflate", zlib.decompress), ("br", None, bytes)],
+)
+def test_a_body_is_in_the_coding_that_its_header_names(coding, sent, decode):
+    answer = reply({"headers": {"Content-Encoding": coding}, "body": {"id": 1}})
+    assert (dict(answer.headers).get(b"content-encoding"), json.loads(decode(answer.body))) == (sent, {"id": 1})
+
+
+@pytest.mark.parametrize(
+    ("method", "written", "sent"), [("HEAD", "55", b"55"), ("HEAD", "x", b"0"), ("GET", "55", b"0")]
+)
+def test_only_head_keeps_the_length_in_the_pact(method, written, sent):
+    catalogue = catalogue_of(interaction("it", {"method": method}, {"headers": {"Content-Length": written}}))
+    answer = catalogue.answer(arriving({"method": method}), DEFAULT_CONTROLS, "")
+    assert answer.headers == [(b"content-length", sent)]

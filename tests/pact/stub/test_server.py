@@ -125,6 +125,11 @@ def test_bad_requests_are_refused_and_the_server_goes_on(stub, data, status):
     assert stub.ask("/hello").text == "hello"
 
 
+def test_a_malformed_request_is_told_the_cause(stub):
+    assert "method" in stub.ask("/hello", method="FROB").text
+    assert "too long" in stub.ask("/" + "a" * 70_000).text
+
+
 def test_a_client_that_sends_too_much_can_read_the_refusal(stub):
     mebibyte = b" " * 2**20
     for body in (mebibyte * 20, iter([mebibyte] * 20)):
@@ -216,7 +221,8 @@ def test_pacts_are_served_as_soon_as_they_are_published(tmp_path):
 
     base = "/pacts/provider/my%20shop/consumer/web/"
     with running_stub(cwd=tmp_path) as stub:
-        assert stub.ask(base + "latest/stub").status == 404
+        absent = stub.ask(base + "latest/stub")
+        assert (absent.status, "nothing has been published" in absent.json["error"]) == (404, True)
         assert not (tmp_path / ".restcompat").exists()
         publish("v1", "--branch", "feat/a", "--tag", "prod")
         assert stub.ask(base + "latest/stub").text == "v1"
@@ -244,7 +250,12 @@ def test_a_port_in_use(stub, shop_file):
 
 @pytest.mark.parametrize(
     ("arguments", "message"),
-    [(["absent.json"], "absent.json: no such file"), (["bad.json"], "bad.json:1:"), (["--token", " "], "is empty")],
+    [
+        (["absent.json"], "absent.json: no such file"),
+        (["bad.json"], "bad.json:1:"),
+        (["--token", " "], "is empty"),
+        (["--store", "bad.json"], "bad.json: "),
+    ],
 )
 def test_it_does_not_start_on_bad_input(tmp_path, arguments, message):
     result = restcompat("pact", "stub", *arguments, cwd=write_tree(tmp_path, {"bad.json": "{oops"}))
