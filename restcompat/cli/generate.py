@@ -7,7 +7,7 @@ from restcompat.core.values import counted
 
 
 def command(targets: options.TargetsArgument = None, project: options.ProjectOption = ".") -> None:
-    """Write the current snapshots to a temporary folder, and compare nothing.
+    """Write the current snapshots to a temporary folder.
 
     The folder is the target's `generated:`, or else .restcompat/generated/TARGET.
 

@@ -21,7 +21,7 @@ def command(
     ] = None,
     form: Annotated[ListFormat, typer.Option("--format", case_sensitive=False, help="How to print.")] = ListFormat.TEXT,
 ) -> None:
-    """List the rules, or explain one: why, an example, and how to migrate.
+    """List the rules, or explain one.
 
     \b
     Examples:
