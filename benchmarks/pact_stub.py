@@ -15,7 +15,7 @@ from pathlib import Path
 from benchmarks.measure import REPOSITORY, RESTCOMPAT, Figure, MissingToolError
 
 FEW, MANY = 10, 10_000
-ROUNDS, SECONDS = 5, 1
+ROUNDS, SECONDS = 7, 1
 
 # wrk asks for each interaction in turn, so that no position in the file is favoured.
 _WRK_SCRIPT = """
@@ -59,14 +59,17 @@ def run(scale, scratch):
             large = servers.enter_context(_serving([*RESTCOMPAT, "pact", "stub", many_pact], scratch))
             loads = [(empty, few_targets), (small, few_targets), (large, many_targets)]
             rounds = [[_rate(server.url, targets, scratch) for server, targets in loads] for _ in range(ROUNDS)]
-        baseline, with_few, with_many = map(statistics.median, zip(*rounds, strict=True))
+        baseline, with_few, with_many = zip(*rounds, strict=True)
         yield _share(f"{FEW} {name}, against an empty app", with_few, baseline, at_least=0.6)
         yield _share(f"{many:,} {name}, against {FEW}", with_many, with_few, at_least=0.8)
         yield Figure(f"peak memory with {many:,} {name}", large.mebibytes, "MiB", at_most=200)
 
 
-def _share(name, rate, baseline, **target):
-    return Figure(name, rate / baseline, "x", detail=f"{rate:,.0f} / {baseline:,.0f} requests a second", **target)
+def _share(name, rates, baselines, **target):
+    """Each rate is set against that of its own round, as the machine's speed drifts between rounds."""
+    share = statistics.median(rate / baseline for rate, baseline in zip(rates, baselines, strict=True))
+    detail = f"{statistics.median(rates):,.0f} / {statistics.median(baselines):,.0f} requests a second"
+    return Figure(name, share, "x", detail=detail, **target)
 
 
 def _write(scratch, shape, count):

@@ -91,7 +91,12 @@ def read_check(name: str, settings: Settings, *, textual: bool) -> Check:
 
 
 def _of_text(wanted: str, passes: Callable[[str], object]) -> Check:
-    return lambda example, actual: None if not isinstance(actual, dict | list) and passes(as_text(actual)) else wanted
+    def check(example: Any, actual: Any) -> str | None:
+        if type(actual) is str:
+            return None if passes(actual) else wanted
+        return None if not isinstance(actual, dict | list) and passes(as_text(actual)) else wanted
+
+    return check
 
 
 def _of_content_type(content_type: str) -> Check:

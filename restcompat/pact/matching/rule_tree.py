@@ -21,7 +21,7 @@ class ValueRule(NamedTuple):
                 unmet.append(wanted)
             elif self.either:
                 return None
-        return (" or " if self.either else " and ").join(unmet) or None
+        return (" or " if self.either else " and ").join(unmet) if unmet else None
 
     @property
     def frees_length(self) -> bool:

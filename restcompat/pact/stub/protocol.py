@@ -1,4 +1,4 @@
-"""uvicorn's HTTP/1.1 protocol, with a limit on headers, one write for each response, and two mends to its parser."""
+"""uvicorn's HTTP/1.1 protocol, with limits on the head, one write for each response, and mends to its parser."""
 
 import asyncio
 import re
@@ -8,6 +8,7 @@ from typing import Any, cast
 from uvicorn.protocols.http.httptools_impl import HttpToolsProtocol
 
 MAX_HEAD_BYTES = 128 * 1024
+MAX_URL_BYTES = 64 * 1024
 
 _TOO_LARGE = f"The request line and headers are larger than the limit of {MAX_HEAD_BYTES >> 10} KiB."
 _OFFER_OF_HTTP2 = re.compile(rb"\r\nupgrade: *h2c(?=\r\n|\Z)", re.IGNORECASE)
@@ -42,6 +43,9 @@ class StubProtocol(HttpToolsProtocol):
 
     def on_headers_complete(self) -> None:
         self._head_bytes = None
+        # Older releases of httptools would cut it short without a word.
+        if len(self.url) >= MAX_URL_BYTES:
+            raise ValueError(f"The URL is too long: the limit is {MAX_URL_BYTES >> 10} KiB.")
         super().on_headers_complete()
 
     def on_message_complete(self) -> None:
