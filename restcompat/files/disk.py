@@ -1,6 +1,8 @@
 """Files on this machine."""
 
+import io
 import os
+import re
 import stat
 from collections.abc import Mapping
 from pathlib import Path
@@ -10,6 +12,7 @@ from restcompat.files.limits import MAX_FILE_BYTES
 from restcompat.files.tree import File, Kind, Tree, refuse_oversized
 
 _ABSENT = (FileNotFoundError, NotADirectoryError, ValueError)
+_PLAIN_NAME = re.compile(r"\w[\w.-]*")
 
 
 class DiskTree(Tree):
@@ -21,6 +24,8 @@ class DiskTree(Tree):
         self._pipes: dict[str, bytes] = {}
 
     def join(self, path: str, relative: str) -> str:
+        if _PLAIN_NAME.fullmatch(relative):
+            return f"{path.rstrip('/')}/{relative}"
         return _slashed(os.path.normpath(os.path.join(path, relative)))
 
     def kind(self, path: str) -> Kind | None:
@@ -44,13 +49,14 @@ class DiskTree(Tree):
         if path in self._pipes:
             return self._pipes[path]
         try:
-            with open(path, "rb") as stream:
+            with open(path, "rb", buffering=0) as stream:
                 status = os.fstat(stream.fileno())
                 if stat.S_ISREG(status.st_mode):
                     refuse_oversized(status.st_size, self.label(path))
-                    return stream.read()
+                    return stream.readall()
                 # A pipe, as from the shell's `<(…)`, has no size and can be read only once.
-                self._pipes[path] = stream.read(MAX_FILE_BYTES + 1)
+                with io.BufferedReader(stream) as pipe:
+                    self._pipes[path] = pipe.read(MAX_FILE_BYTES + 1)
                 refuse_oversized(len(self._pipes[path]), self.label(path))
                 return self._pipes[path]
         except _ABSENT:

@@ -17,7 +17,19 @@ from restcompat.pegasus.compare_details import (
 )
 from restcompat.pegasus.compare_records import compare_layout, compare_wire_fields
 from restcompat.pegasus.models import Models
-from restcompat.pegasus.types import Container, Enum, Fixed, Model, Record, Type, Typeref, Union, kind_of, spelled
+from restcompat.pegasus.types import (
+    Container,
+    Enum,
+    Fixed,
+    Model,
+    Record,
+    Symbol,
+    Type,
+    Typeref,
+    Union,
+    kind_of,
+    spelled,
+)
 from restcompat.pegasus.wording import change_between
 
 
@@ -123,17 +135,21 @@ class ModelComparison:
         name = new.header.name
         symbols = pair_by_name(old.symbols, new.symbols)
         listed = self.new.models.node(name).child("symbols")
-        places = {item.value: (where / item.value).found_at(item) for item in listed.items()}
+        indexes = {symbol.name: index for index, symbol in enumerate(new.symbols)}
+
+        def place(symbol: Symbol) -> Location:
+            return (where / symbol.name).found_at(listed.child(indexes[symbol.name]))
+
         for symbol in symbols.removed:
             yield rules.ENUM_SYMBOL_REMOVED.at(where / symbol.name, old=symbol.name, enum=name)
         for symbol in symbols.added:
-            yield rules.ENUM_SYMBOL_ADDED.at(places[symbol.name], new=symbol.name, enum=name)
+            yield rules.ENUM_SYMBOL_ADDED.at(place(symbol), new=symbol.name, enum=name)
         for before, after in symbols.kept:
             if before != after:
                 label = f"symbol {after.name}"
-                yield from compare_docs(before.doc, after.doc, label, places[after.name])
-                yield from compare_properties(before.properties, after.properties, label, places[after.name])
-        yield from compare_order([symbol.name for symbol in old.symbols], list(places), "symbols", where)
+                yield from compare_docs(before.doc, after.doc, label, place(after))
+                yield from compare_properties(before.properties, after.properties, label, place(after))
+        yield from compare_order([symbol.name for symbol in old.symbols], list(indexes), "symbols", where)
 
     def _typerefs(self, old: Typeref, new: Typeref, where: Location) -> Iterator[Finding]:
         if old.ref == new.ref:

@@ -3,9 +3,10 @@
 It works on plain values for speed, and turns to a `Node` only to raise an error.
 """
 
-from functools import lru_cache
+import re
 from typing import Any, Literal, NamedTuple
 
+from restcompat.core.errors import unknown
 from restcompat.files.document import Node
 from restcompat.pegasus.models import Declaration, Models
 from restcompat.pegasus.symbol_tables import take_symbol_properties
@@ -44,6 +45,12 @@ OWN_KEYS = {
 }
 """Any other key of an object is a custom property."""
 ORDERS = ("ascending", "descending", "ignore")
+DOTTED_NAME = re.compile(r"[A-Za-z_]\w*(?:\.[A-Za-z_]\w*)*", re.ASCII)
+_MODEL_KINDS = {"record": "record", "error": "record", "enum": "enum", "typeref": "typeref", "fixed": "fixed"}
+_BODY_KEYS = ("fields", "symbols", "ref", "size")
+_NAME_RULE = "use letters, digits and underscores, and don't start with a digit"
+_built = tuple.__new__
+"""Makes a named tuple in half the time of its own constructor."""
 
 
 class Scope(NamedTuple):
@@ -81,9 +88,12 @@ class JsonReader:
                 return self._container("array", "items", raw, trail, scope)
             if kind == "map":
                 return self._container("map", "values", raw, trail, scope)
-            if kind not in ("record", "error", "enum", "typeref", "fixed"):
+            if kind in _MODEL_KINDS:
+                name = self._model(_MODEL_KINDS[kind], raw, trail, scope)
+            elif "name" in raw and kind not in PRIMITIVES and not raw.keys().isdisjoint(_BODY_KEYS):
+                raise node_at((trail, "type")).error(unknown("kind of model", kind, _MODEL_KINDS))
+            else:
                 return self.type(kind, (trail, "type"), scope)
-            name = self._model("record" if kind == "error" else kind, raw, trail, scope)
         else:
             raise node_at(trail).mismatch("a type")
         scope.uses.append(name)
@@ -92,7 +102,7 @@ class JsonReader:
     def _container(
         self, kind: Literal["array", "map"], key: str, raw: dict[str, Any], trail: Trail, scope: Scope
     ) -> Container:
-        return Container(kind, self._type_at(key, raw, trail, scope), _properties(raw, kind))
+        return _built(Container, (kind, self._type_at(key, raw, trail, scope), _properties(raw, kind)))
 
     def _type_at(self, key: str, raw: dict[str, Any], trail: Trail, scope: Scope) -> Type:
         return self.type(raw[key] if key in raw else node_at(trail).require(key), (trail, key), scope)
@@ -105,7 +115,7 @@ class JsonReader:
 
     def _member(self, raw: Any, trail: Trail, scope: Scope) -> Member:
         if not isinstance(raw, dict) or "alias" not in raw:
-            return Member(self.type(raw, trail, scope))
+            return _built(Member, (self.type(raw, trail, scope), None, "", NO_PROPERTIES))
         alias = _identifier(_text(raw, "alias", trail), (trail, "alias"))
         return Member(self._type_at("type", raw, trail, scope), alias, _doc(raw, trail), _properties(raw, "member"))
 
@@ -113,7 +123,7 @@ class JsonReader:
         header = _header(kind, raw, trail, outer)
         name = header.name
         self._begin(header, trail)
-        scope = Scope(name.rpartition(".")[0], header.package, [])
+        scope = _built(Scope, (name.rpartition(".")[0], header.package, []))
         includes_last = "include" in raw and next(key for key in raw if key in ("include", "fields")) == "fields"
         model: Model
         if kind == "record":
@@ -125,7 +135,7 @@ class JsonReader:
         else:
             model = Fixed(header, _size(trail))
         self.models.by_name[name] = model
-        self.models.declarations[name] = Declaration(trail, scope.uses, includes_last)
+        self.models.declarations[name] = _built(Declaration, (trail, scope.uses, includes_last))
         return name
 
     def _begin(self, header: Header, trail: Trail) -> None:
@@ -147,9 +157,11 @@ class JsonReader:
         if "include" not in raw:
             return ()
         names = []
+        # An include is no use of a model as a type.
+        scope = Scope(scope.namespace, scope.package, [])
         for index, included in enumerate(_list(raw, "include", trail)):
             place = ((trail, "include"), index)
-            name = self.type(included, place, Scope(scope.namespace, scope.package, []))
+            name = self.type(included, place, scope)
             if not isinstance(name, str):
                 raise node_at(place).error("only a record can be included")
             names.append(name)
@@ -158,26 +170,21 @@ class JsonReader:
     def _field(self, raw: Any, trail: Trail, scope: Scope) -> Field:
         if not isinstance(raw, dict):
             raise node_at(trail).mismatch("a mapping")
-        name, type_, optional = raw.get("name"), raw.get("type"), raw.get("optional", False)
-        # Most of a snapshot is fields, so the usual case of each key makes no call, and nor does `Field(…)`.
+        name, type_, doc, optional = raw.get("name"), raw.get("type"), raw.get("doc", ""), raw.get("optional", False)
+        # Most of a snapshot is fields, so the usual case of each key makes no call.
         if not (isinstance(name, str) and name.isidentifier() and name.isascii()):
             name = _identifier(_text(raw, "name", trail), (trail, "name"))
         values = (
             name,
             type_ if isinstance(type_, str) and type_ in PRIMITIVES else self._type_at("type", raw, trail, scope),
-            _doc(raw, trail) if "doc" in raw else "",
+            doc if isinstance(doc, str) and "\r" not in doc else _doc(raw, trail),
             Json(raw["default"]) if "default" in raw else None,
             optional if isinstance(optional, bool) else node_at((trail, "optional")).flag(),
             node_at((trail, "order")).choice("order", ORDERS) if "order" in raw else "ascending",
             _texts(raw, "aliases", trail) if "aliases" in raw else (),
             NO_PROPERTIES if OWN_KEYS["field"].issuperset(raw) else _properties(raw, "field"),
         )
-        return tuple.__new__(Field, values)
-
-
-@lru_cache(maxsize=1024)
-def is_dotted_name(name: str) -> bool:
-    return name.isascii() and all(map(str.isidentifier, name.split(".")))
+        return _built(Field, values)
 
 
 def _header(kind: str, raw: dict[str, Any], trail: Trail, outer: Scope) -> Header:
@@ -185,12 +192,12 @@ def _header(kind: str, raw: dict[str, Any], trail: Trail, outer: Scope) -> Heade
         _text(raw, "name", trail), _text(raw, "namespace", trail) if "namespace" in raw else outer.namespace
     )
     namespace, _, short_name = name.rpartition(".")
-    if not is_dotted_name(name) or short_name in PRIMITIVES:
+    if not DOTTED_NAME.fullmatch(name) or short_name in PRIMITIVES:
         cause = "a primitive type has that name" if short_name in PRIMITIVES else _NAME_RULE
         raise node_at((trail, "name")).error(f'"{name}" cannot name a model: {cause}')
     package = _text(raw, "package", trail) if "package" in raw else outer.package and _inherited(namespace, outer)
     aliases = tuple(qualified(alias, namespace) for alias in _texts(raw, "aliases", trail)) if "aliases" in raw else ()
-    return Header(name, package, _doc(raw, trail), aliases, _properties(raw, kind))
+    return _built(Header, (name, package, _doc(raw, trail), aliases, _properties(raw, kind)))
 
 
 def _inherited(namespace: str, outer: Scope) -> str:
@@ -206,15 +213,20 @@ def _enum(header: Header, raw: dict[str, Any], trail: Trail) -> Enum:
         for index, name in enumerate(names):
             _identifier(name, ((trail, "symbols"), index))
     _refuse_repeats(names, "symbol", (trail, "symbols"))
-    if not header.properties and "symbolDocs" not in raw:
-        return Enum(header, tuple([tuple.__new__(Symbol, (name, None, NO_PROPERTIES)) for name in names]))
-    docs = {}
-    if "symbolDocs" in raw:
-        docs = {name: _as_doc(doc.text()) for name, doc in node_at((trail, "symbolDocs")).entries(set(names)).items()}
-    of_enum = dict(header.properties)
-    of_symbols = take_symbol_properties(of_enum, set(names))
-    symbols = [Symbol(name, docs.get(name), of_symbols.get(name, NO_PROPERTIES)) for name in names]
-    return Enum(header._replace(properties=of_enum), tuple(symbols))
+    docs = _symbol_docs(raw.get("symbolDocs", {}), set(names), (trail, "symbolDocs"))
+    of_symbols = {}
+    if header.properties:
+        of_enum = dict(header.properties)
+        of_symbols = take_symbol_properties(of_enum, set(names))
+        header = header._replace(properties=of_enum)
+    symbols = [_built(Symbol, (name, docs.get(name), of_symbols.get(name, NO_PROPERTIES))) for name in names]
+    return Enum(header, tuple(symbols))
+
+
+def _symbol_docs(raw: Any, symbols: set[str], trail: Trail) -> dict[str, str]:
+    if not (isinstance(raw, dict) and symbols.issuperset(raw)):
+        node_at(trail).allow_only(symbols)
+    return {symbol: _doc(raw, trail, symbol) for symbol in raw}
 
 
 def _size(trail: Trail) -> int:
@@ -231,12 +243,9 @@ def _properties(raw: dict[str, Any], kind: str) -> Properties:
     return {key: Json(value) for key, value in raw.items() if key not in own}
 
 
-def _doc(raw: dict[str, Any], trail: Trail) -> str:
-    doc = raw.get("doc", "")
-    return doc if isinstance(doc, str) and "\r" not in doc else _as_doc(_text(raw, "doc", trail))
-
-
-def _as_doc(text: str) -> str:
+def _doc(raw: dict[str, Any], trail: Trail, key: str = "doc") -> str:
+    doc = raw.get(key, "")
+    text = doc if isinstance(doc, str) else node_at((trail, key)).text()
     # Rest.li copies a PDL file's line ends into its docs, but a checkout on Windows is no edit.
     return LenientText(text, text.replace("\r", "")) if "\r" in text else text
 
@@ -256,9 +265,6 @@ def _list(raw: dict[str, Any], key: str, trail: Trail) -> list[Any]:
 def _texts(raw: dict[str, Any], key: str, trail: Trail) -> tuple[str, ...]:
     items = _list(raw, key, trail)
     return tuple(items if {str}.issuperset(map(type, items)) else map(Node.text, node_at((trail, key)).items()))
-
-
-_NAME_RULE = "use letters, digits and underscores, and don't start with a digit"
 
 
 def _identifier(name: str, trail: Trail) -> str:

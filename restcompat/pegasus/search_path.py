@@ -9,7 +9,7 @@ from restcompat.files.json_reader import parse_json
 from restcompat.files.text import decode, read_text
 from restcompat.files.tree import File
 from restcompat.pegasus.built_in import BUILT_IN
-from restcompat.pegasus.json_reader import is_dotted_name
+from restcompat.pegasus.json_reader import DOTTED_NAME
 from restcompat.pegasus.pdl_parser import PdlParser
 
 _SUFFIXES = (".pdl", ".pdsc")
@@ -34,7 +34,7 @@ class SearchPath:
     def files_of(self, name: str) -> list[File]:
         namespace, _, short_name = name.rpartition(".")
         if namespace not in self._namespaces:
-            self._namespaces[namespace] = self._list(namespace) if is_dotted_name(namespace or "_") else {}
+            self._namespaces[namespace] = self._list(namespace) if DOTTED_NAME.fullmatch(namespace or "_") else {}
         return self._namespaces[namespace].get(short_name, [])
 
     def read(self, name: str) -> SchemaFile | None:

@@ -6,15 +6,17 @@ from operator import attrgetter
 from restcompat.pegasus.defaults import coerced
 from restcompat.pegasus.models import Models
 from restcompat.pegasus.trail import Trail, node_at
-from restcompat.pegasus.types import PRIMITIVES, Json, Model, Record, Typeref, Union
+from restcompat.pegasus.types import PRIMITIVES, Model, Record, Typeref, Union
 
 
 def check_models(models: Models, fresh: list[Model], unions: Iterable[tuple[Union, Trail]]) -> None:
     """Checks the `fresh` models, and brings each default to its field's type, as Rest.li does."""
     cleared = set(PRIMITIVES)
     for model in fresh:
+        # A model is finished after those that it declares, so in a snapshot its parts are mostly cleared by now.
         if not cleared.issuperset(_made_of(model)):
             _refuse_loops(models, model.header.name, {}, cleared)
+        cleared.add(model.header.name)
     records = [model for model in fresh if isinstance(model, Record)]
     if includers := [record for record in records if record.includes]:
         _check_includes(models, includers)
@@ -22,7 +24,7 @@ def check_models(models: Models, fresh: list[Model], unions: Iterable[tuple[Unio
         _check_union(models, union, trail)
     for record in records:
         if any(map(attrgetter("default"), record.fields)):
-            models.by_name[record.header.name] = _with_coerced_defaults(models, record)
+            _coerce_defaults(models, record)
 
 
 def _made_of(model: Model | None) -> tuple[str, ...]:
@@ -46,12 +48,13 @@ def _refuse_loops(models: Models, name: str, path: dict[str, None], cleared: set
 
 
 def _check_includes(models: Models, includers: list[Record]) -> None:
+    included = set()
     for record in includers:
         for index, name in enumerate(record.includes):
-            if not isinstance(models.model_behind(name), Record):
+            if not isinstance(inner := models.model_behind(name), Record):
                 place = models.node(record.header.name).child("include").child(index)
                 raise place.error(f"only a record can be included, and {name} is not one")
-    included = {inner.header.name for record in includers for inner in models.included(record)}
+            included.add(inner.header.name)
     for record in includers:
         if record.header.name not in included:
             _refuse_clashing_fields(models, record)
@@ -88,13 +91,11 @@ def _check_union(models: Models, union: Union, trail: Trail) -> None:
         raise node_at((trail, index)).error(fault)
 
 
-def _with_coerced_defaults(models: Models, record: Record) -> Record:
-    fields = list(record.fields)
-    for index, field in enumerate(fields):
+def _coerce_defaults(models: Models, record: Record) -> None:
+    for index, field in enumerate(record.fields):
         if field.default:
             try:
-                fields[index] = field._replace(default=Json(coerced(field.default.value, field.type, models)))
+                field.default.value = coerced(field.default.value, field.type, models)
             except ValueError as misfit:
                 place = models.node(record.header.name).child("fields").child(index).child("default")
                 raise place.error(f'the default of "{field.name}" does not fit its type: {misfit}') from None
-    return record._replace(fields=tuple(fields))

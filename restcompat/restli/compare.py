@@ -111,9 +111,7 @@ class _ApiComparison:
         advice = ", so its models could not be compared" if suffix == SNAPSHOT else ""
         if self._published:
             advice += f": run `restcompat build` to write {self._published / path_of(old.stem, suffix)}"
-        return rules.FILE_MISSING.at(
-            Location(name, new.file_root or new.restspec.root), new=kind, resource=name, advice=advice
-        )
+        return rules.FILE_MISSING.at(Location(name, new.root), new=kind, resource=name, advice=advice)
 
 
 def _kinds_of(resource: Resource) -> set[str]:

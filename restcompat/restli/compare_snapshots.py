@@ -31,19 +31,19 @@ def compare_snapshots(old: Snapshot, new: Snapshot) -> Iterator[Finding]:
         yield replace(finding, used_by=(name,)) if finding.rule.startswith("pegasus.") else finding
     old_rest, new_rest = _other_keys(old), _other_keys(new)
     if not unchanged(old_rest, new_rest):
-        where = where.found_at(new.file_root)
+        where = where.found_at(new.root)
         yield rules.UNCLASSIFIED_CHANGE.at(where, old=old_rest, new=new_rest, change=change_between(old_rest, new_rest))
 
 
 def _version(snapshot: Snapshot) -> Version:
     models = snapshot.models or Models()
     reached = models.reach(snapshot.restspec.listed)
-    if snapshot.file_root is None or len(reached) == len(models.by_name):
+    if snapshot.file is None or len(reached) == len(models.by_name):
         return Version(models, reached)
     reached = models.reach([*snapshot.restspec.listed, *snapshot.restspec.unlisted])
     return Version(models, reached, frozenset(models.by_name.keys() - reached.keys()))
 
 
 def _other_keys(snapshot: Snapshot) -> dict[str, Any]:
-    keys = snapshot.file_root.value if snapshot.file_root else {}
+    keys = snapshot.file.root.value if snapshot.file else {}
     return {key: value for key, value in keys.items() if key not in ("models", "schema")}

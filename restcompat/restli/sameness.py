@@ -12,7 +12,7 @@ _PLAIN_FORMAT = 2
 def identical(old: Any, new: Any) -> bool:
     """Equal, with the keys in one order. Unlike `==` it tells 1 from true, at nearly its speed."""
     try:
-        return bool(old == new) and marshal.dumps(old, _PLAIN_FORMAT) == marshal.dumps(new, _PLAIN_FORMAT)
+        return old is new or (old == new and marshal.dumps(old, _PLAIN_FORMAT) == marshal.dumps(new, _PLAIN_FORMAT))
     except (RecursionError, ValueError):  # Too deep to tell.
         return False
 

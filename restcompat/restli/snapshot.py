@@ -4,37 +4,43 @@ from typing import NamedTuple
 
 from restcompat.files.document import Node
 from restcompat.files.json_reader import read_json
-from restcompat.files.limits import MAX_SNAPSHOT_NESTING
 from restcompat.files.tree import File
 from restcompat.pegasus.loader import Loader
 from restcompat.pegasus.models import Models
 from restcompat.pegasus.trail import node_at
 from restcompat.restli.restspec import Restspec, read_restspec
 from restcompat.restli.sameness import identical
+from restcompat.restli.snapshot_file import SnapshotFile, read_snapshot_file
 
 
 class Snapshot(NamedTuple):
     restspec: Restspec
     models: Models | None
     """None for an IDL whose models are nowhere to be found."""
-    file_root: Node | None = None
-    """The whole of a snapshot file, whose models are its own. Generated snapshots share theirs."""
+    file: SnapshotFile | None = None
+    """Only for a stored snapshot, whose models are its own. Generated snapshots share theirs."""
+
+    @property
+    def root(self) -> Node:
+        """What a finding about the whole of it points at."""
+        return self.file.root if self.file else self.restspec.root
 
 
 def read_snapshot(file: File, earlier: Snapshot | None = None) -> Snapshot:
     """Whichever half is the same as in an `earlier` version is taken from there: no finding can point into it."""
-    root = read_json(file, max_nesting=MAX_SNAPSHOT_NESTING).root
-    if earlier and earlier.file_root and earlier.models:
-        before = earlier.file_root.value
+    stored = read_snapshot_file(file, earlier.file if earlier else None)
+    root = stored.root
+    if earlier and earlier.file and earlier.models:
+        before = earlier.file.root.value
         if identical(root.require("models").value, before["models"]):
             restspec = read_restspec(root.require("schema"))
             if restspec.listed.keys() <= earlier.models.by_name.keys():
-                return Snapshot(restspec, earlier.models, root)
+                return Snapshot(restspec, earlier.models, stored)
         elif identical(root.require("schema").value, before["schema"]):
             models = _loader_of(root).finish()
             if earlier.restspec.listed.keys() <= models.by_name.keys():
-                return Snapshot(earlier.restspec, models, root)
-    return _snapshot_at(root)
+                return Snapshot(earlier.restspec, models, stored)
+    return _snapshot_in(stored)
 
 
 def read_idl(file: File) -> Restspec:
@@ -43,9 +49,10 @@ def read_idl(file: File) -> Restspec:
 
 def read_either(file: File) -> Snapshot:
     """For a file whose name does not say which it is."""
-    root = read_json(file, max_nesting=MAX_SNAPSHOT_NESTING).root
+    stored = read_snapshot_file(file)
+    root = stored.root
     is_idl = isinstance(root.value, dict) and "models" not in root.value and "name" in root.value
-    return Snapshot(read_restspec(root), None) if is_idl else _snapshot_at(root)
+    return Snapshot(read_restspec(root), None) if is_idl else _snapshot_in(stored)
 
 
 def _loader_of(root: Node) -> Loader:
@@ -54,11 +61,11 @@ def _loader_of(root: Node) -> Loader:
     return loader
 
 
-def _snapshot_at(root: Node) -> Snapshot:
-    loader = _loader_of(root)
-    restspec = read_restspec(root.require("schema"))
+def _snapshot_in(stored: SnapshotFile) -> Snapshot:
+    loader = _loader_of(stored.root)
+    restspec = read_restspec(stored.root.require("schema"))
     ask_for_models(restspec, loader)
-    return Snapshot(restspec, loader.finish(), root)
+    return Snapshot(restspec, loader.finish(), stored)
 
 
 def ask_for_models(restspec: Restspec, loader: Loader) -> None:

@@ -155,3 +155,35 @@ def test_restspec_cannot_name_a_model_by_its_alias():
     snapshot["schema"]["schema"] = "n.Old"
     with pytest.raises(RestcompatError, match='only an alias of a model; write "F"'):
         diff(snapshot, snapshot)
+
+
+@pytest.mark.parametrize(
+    "layout",
+    [
+        lambda snapshot: snapshot,
+        lambda snapshot: dict(reversed(snapshot.items())),
+        lambda snapshot: {**snapshot, "models": [{**snapshot["models"][0], "schema": {}}, snapshot["models"][1]]},
+        lambda snapshot: {**snapshot, "note": 1},
+    ],
+    ids=["usual", "schema first", "a property called schema", "a further key"],
+)
+def test_lines_of_a_snapshot_are_right_in_any_layout(layout):
+    old = json.dumps(layout(json.loads(render(project("a"))[SNAPSHOT])), indent=1)
+    for before, after in [('"path": "/a",', '"path": "/b",'), ('"X"', '"X", "Y"')]:
+        (finding,) = diff(old, old.replace(before, after))
+        assert finding.source == ("current", "new.snapshot.json", old[: old.index(before)].count("\n") + 1)
+
+
+@pytest.mark.parametrize(
+    ("before", "after", "cause"),
+    [
+        ('"path" : "/a",', '"path" : "/a", "path" : "/a",', 'duplicate key "path"'),
+        ('"schema" : {', '"schema" : { }, "schema" : {', 'duplicate key "schema"'),
+        ('"schema" : {', ', "schema" : {', "is not valid JSON"),
+    ],
+)
+def test_fault_in_the_second_half_of_a_snapshot_has_its_line(before, after, cause):
+    old = render(project("a"))[SNAPSHOT].decode()
+    with pytest.raises(RestcompatError, match=cause) as refusal:
+        diff(old, old.replace(before, after))
+    assert refusal.value.line == old[: old.index(before)].count("\n") + 1
