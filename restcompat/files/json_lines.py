@@ -2,7 +2,6 @@
 
 import json
 import re
-from bisect import bisect_left
 from collections.abc import Iterator
 from typing import Any
 
@@ -11,7 +10,9 @@ from restcompat.files.document import Steps
 # What is skipped is thrown away, and not building its mappings halves the time.
 _SKIPPER = json.JSONDecoder(object_pairs_hook=len)
 _INDEXED_DEPTH = 3
+_STRETCH = 4096
 _GAP = re.compile(r"[\s,:]*")
+_PLAIN_KEY = re.compile(r'"([^"\\]*)"\s*:\s*')
 
 
 def scan_deeply(decoder: json.JSONDecoder, text: str, offset: int) -> tuple[Any, int]:
@@ -36,7 +37,7 @@ class JsonLines:
         self._start = start
         self._scans: dict[int, tuple[dict[str | int, tuple[int, int]], Iterator[tuple[str | int, int, int]]]] = {}
         self._ends: dict[int, int] = {}
-        self._counted = [(0, 1)]
+        self._first_lines = [1]
 
     def line_of(self, steps: Steps) -> int:
         named_at = value_at = self._start
@@ -64,15 +65,17 @@ class JsonLines:
         text = self._text
         offset, index = self._after_gap(container + 1), 0
         while text[offset] not in "}]":
-            if text[container] == "{":
-                name, end = _SKIPPER.raw_decode(text, offset)
-                value_at = self._after_gap(end)
-                yield name, offset, value_at
-            else:
-                value_at = offset
-                yield index, offset, value_at
+            name, value_at = self._key_at(offset) if text[container] == "{" else (index, offset)
+            yield name, offset, value_at
             offset, index = self._after_gap(self._end_of(value_at, depth + 1)), index + 1
         self._ends[container] = offset + 1
+
+    def _key_at(self, offset: int) -> tuple[str, int]:
+        """The key, and where its value starts."""
+        if plain := _PLAIN_KEY.match(self._text, offset):
+            return plain[1], plain.end()
+        name, end = _SKIPPER.raw_decode(self._text, offset)
+        return name, self._after_gap(end)
 
     def _end_of(self, value_at: int, depth: int) -> int:
         """The outer mappings hold most of a file, so they are indexed as they are passed, and not scanned again."""
@@ -85,8 +88,8 @@ class JsonLines:
         return gap.end() if gap else offset
 
     def _line_at(self, offset: int) -> int:
-        place = bisect_left(self._counted, (offset + 1, 0))
-        known_offset, known_line = self._counted[place - 1]
-        line = known_line + self._text.count("\n", known_offset, offset)
-        self._counted.insert(place, (offset, line))
-        return line
+        """Questions come in any order, so the line at the start of each stretch is kept."""
+        stretch = offset // _STRETCH
+        for start in range((len(self._first_lines) - 1) * _STRETCH, stretch * _STRETCH, _STRETCH):
+            self._first_lines.append(self._first_lines[-1] + self._text.count("\n", start, start + _STRETCH))
+        return self._first_lines[stretch] + self._text.count("\n", stretch * _STRETCH, offset)

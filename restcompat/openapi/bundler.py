@@ -13,8 +13,8 @@ from restcompat.files.limits import MAX_ALIASED_CHARACTERS
 from restcompat.json_schema.references import pointer_to
 from restcompat.openapi.grammar import COMPONENT_SECTIONS, DOCUMENTATION, SWAGGER_SECTIONS, kind_at, kind_of_member
 from restcompat.openapi.locator import Locator, is_reference
+from restcompat.openapi.unsettled import unsettled_in
 
-_CONTAINERS = frozenset({dict, list})
 _UNNAMED = ""
 _Key = tuple[Document, Steps]
 
@@ -61,7 +61,7 @@ class _Bundler:
 
     def run(self) -> Bundle:
         self._find_homes()
-        value = self._visit(self._root.value, "document", self._root, ())
+        value = self._visit(self._root.root, "document", unsettled_in(self._root.value, self._plain, self._sections))
         visited = [(newcomer, self._graft(newcomer.source, newcomer.kind)) for newcomer in self._unvisited]
         for newcomer, component in sorted(visited, key=lambda pair: self._naming_order(pair[0].source)):
             self._add_component(value, newcomer, component)
@@ -95,33 +95,35 @@ class _Bundler:
             return None  # The visit reports it, unless it is only documentation.
         return None if target.document is self._root else target
 
-    def _visit(self, value: Any, kind: str, document: Document, steps: Steps) -> Any:
-        """`value` with its references made local. It is copied only if that changes it."""
-        if type(value) is list:
-            members: Any = enumerate(value)
-        elif type(value) is not dict:
-            return value
-        elif kind == "mapping":
-            return self._mapping(Node(document, steps, value))
-        else:
-            members = value.items()
-        result = value
-        for step, member in members:
-            if type(member) in _CONTAINERS and (inner := kind_of_member(kind, step)):
-                visited = self._visit(member, inner, document, (*steps, step))
-                if visited is not member:
-                    result = value.copy() if result is value else result
-                    result[step] = visited
-        if type(value) is list:
+    def _visit(self, written: Node, kind: str, only: set[int] | None = None) -> Any:
+        """The value with its references made local, and copied only if that changes it. `only` narrows the search."""
+        value = written.value
+        if type(value) is dict and kind == "mapping":
+            return self._mapping(written)
+        result = self._visit_members(written, kind, only) if type(value) in (dict, list) else value
+        if type(value) is not dict:
             return result
         if "$id" in value and kind == "schema":
             # References now count from the root, and an `$id` would make them count from here.
             result = {key: member for key, member in result.items() if key != "$id"}
-        if type(reference := value.get("$ref")) is not str:
+        if "$ref" in value and value["$ref"] is None and kind not in DOCUMENTATION and not kind.endswith("{}"):
+            raise written.child("$ref").error('the $ref is empty; in YAML, "#" starts a comment unless it is in quotes')
+        if not is_reference(value):
             return result
-        if reference in self._plain and document is self._root and kind in self._sections:
+        if value["$ref"] in self._plain and written.document is self._root and kind in self._sections:
             return result
-        return self._tolerant_reference(Node(document, steps, value), result, kind)
+        return self._tolerant_reference(written, result, kind)
+
+    def _visit_members(self, written: Node, kind: str, only: set[int] | None) -> Any:
+        result = value = written.value
+        for step, member in value.items() if type(value) is dict else enumerate(value):
+            is_wanted = type(member) in (dict, list) if only is None else id(member) in only
+            if is_wanted and (inner := kind_of_member(kind, step)):
+                visited = self._visit(written.child(step), inner, only)
+                if visited is not member:
+                    result = value.copy() if result is value else result
+                    result[step] = visited
+        return result
 
     def _tolerant_reference(self, written: Node, visited: dict[str, Any], kind: str) -> Any:
         try:
@@ -139,7 +141,7 @@ class _Bundler:
             return visited
         target = self._locator.find(written.child("$ref"))
         if not isinstance(self._locator.follow(target).value, dict | bool) and kind in self._sections:
-            raise written.error(f'the $ref "{reference}" must lead to a {kind}, which is a mapping')
+            raise written.child("$ref").error(f'the $ref "{reference}" must lead to a {kind}, which is a mapping')
         key = target.document, target.steps
         home = self._home_of(target)
         # An entry among the components that only names another file is where that file's content goes.
@@ -165,7 +167,7 @@ class _Bundler:
         return self._homes.get((target.document, target.steps))
 
     def _graft(self, source: Node, kind: str, siblings: dict[str, Any] | None = None) -> Any:
-        value = self._visit(source.value, kind, source.document, source.steps)
+        value = self._visit(source, kind)
         origin = self._grafts.get(id(value), (value, source))[1]
         if siblings and isinstance(value, dict):
             # A reference that still awaits its name is our own copy, and must stay the same object.

@@ -10,6 +10,9 @@ from restcompat.core.location import Direction, Location
 from restcompat.json_schema.references import Placed
 from restcompat.json_schema.uses import Wire
 from restcompat.openapi.description import Part
+from restcompat.openapi.grammar import WEBHOOK_KEYS
+
+_PATH_HOLDERS = ("paths", "x-ms-paths", *WEBHOOK_KEYS)
 
 
 class SchemaPair(NamedTuple):
@@ -66,4 +69,4 @@ def within(where: Location, old: Part, new: Part) -> Location:
 
 def _component_name(part: Part) -> str:
     steps = part.steps[1:] if part.steps[0] == "components" else part.steps
-    return f"{steps[0]}/{steps[1]}" if len(steps) == 2 and steps[0] not in ("paths", "webhooks", "x-webhooks") else ""
+    return f"{steps[0]}/{steps[1]}" if len(steps) == 2 and steps[0] not in _PATH_HOLDERS else ""

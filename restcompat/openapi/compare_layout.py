@@ -8,9 +8,11 @@ from restcompat.core.values import counted, quoted
 from restcompat.files.document import Steps
 from restcompat.openapi import rules
 from restcompat.openapi.description import Description
-from restcompat.openapi.grammar import kind_at
+from restcompat.openapi.grammar import OPERATION_KEYS, WEBHOOK_KEYS, kind_at
 from restcompat.openapi.leftovers import annotation_changed, is_annotation
 from restcompat.openapi.snapshot import ABSENT, differences
+
+_OPERATION_HOLDERS = ("x-ms-paths", *WEBHOOK_KEYS, *OPERATION_KEYS)
 
 
 def compare_layout(old: Description, new: Description) -> Iterator[Finding]:
@@ -43,6 +45,6 @@ def _annotation_depth(steps: Steps) -> int | None:
     for depth, step in enumerate(steps):
         holder = kind_at(steps[:depth])
         is_keyword = isinstance(step, str) and holder is not None and not holder.endswith("{}")
-        if is_keyword and step != "x-webhooks" and is_annotation(str(step)):
+        if is_keyword and is_annotation(str(step)) and step not in _OPERATION_HOLDERS:
             return depth + 1
     return None

@@ -11,11 +11,11 @@ from restcompat.openapi import rules
 from restcompat.openapi.changes import Change, capped, capped_finding, opposite
 from restcompat.openapi.compare_bodies import compare_bodies
 from restcompat.openapi.compare_parameters import compare_parameters
-from restcompat.openapi.compare_responses import compare_responses
+from restcompat.openapi.compare_responses import ResponseComparison
 from restcompat.openapi.compare_security import SecurityComparison
 from restcompat.openapi.compare_servers import compare_servers
 from restcompat.openapi.description import Description
-from restcompat.openapi.grammar import METHODS
+from restcompat.openapi.grammar import METHODS, OPERATION_KEYS
 from restcompat.openapi.leftovers import compare_leftovers
 from restcompat.openapi.model import Operation
 from restcompat.openapi.operations import all_operations_of, callbacks_of
@@ -23,16 +23,16 @@ from restcompat.openapi.pairing import pair_operations
 
 _STABILITY = "x-stability-level"
 _LEVELS = ("draft", "alpha", "beta", "stable")
-_OPERATION_KEYS = frozenset(
+_OPERATION_MEMBERS = frozenset(
     {"parameters", "requestBody", "responses", "callbacks", "security", "servers", "operationId"}
     | {"consumes", "produces", "schemes", "deprecated", "x-sunset", _STABILITY}
 )
-_PATH_ITEM_KEYS = frozenset({*METHODS, *map(str.upper, METHODS), "parameters", "servers", _STABILITY})
+_PATH_ITEM_MEMBERS = frozenset({*OPERATION_KEYS, *map(str.upper, METHODS), "parameters", "servers", _STABILITY})
 
 
 def compare_operations(old: Description, new: Description) -> Iterator[tuple[str, Change]]:
     """Each change, with the label of the operation that it reaches."""
-    security = SecurityComparison(old, new)
+    security, responses = SecurityComparison(old, new), ResponseComparison()
     operations = pair_operations(all_operations_of(old), all_operations_of(new))
     for operation in operations.removed:
         yield operation.label, report_removed(operation, Location(operation.label))
@@ -41,7 +41,7 @@ def compare_operations(old: Description, new: Description) -> Iterator[tuple[str
     for before, after in operations.kept:
         label = after.label
         where = Location(label, after.part, direction="request" if after.kind == "path" else "response")
-        for change in _Exchange(security).compare(before, after, where):
+        for change in _Exchange(security, responses).compare(before, after, where):
             yield label, change
 
 
@@ -59,8 +59,9 @@ def report_removed(operation: Operation, where: Location) -> Finding:
 class _Exchange:
     """One operation and the callbacks below it, each of which is visited once."""
 
-    def __init__(self, security: SecurityComparison) -> None:
+    def __init__(self, security: SecurityComparison, responses: ResponseComparison) -> None:
         self._security = security
+        self._responses = responses
         self._visited: set[tuple[int, int, Direction | None]] = set()
 
     def compare(self, old: Operation, new: Operation, where: Location) -> Iterator[Change]:
@@ -70,14 +71,15 @@ class _Exchange:
         return capped(changes, Impact.COMPATIBLE) if _is_unstable(old) else changes
 
     def _compare(self, old: Operation, new: Operation, where: Location) -> Iterator[Change]:
-        yield from _compare_outline(old, new, where._replace(direction=None))
+        yield from _compare_outline(old, new, Location(where.subject, where.origin))
         if new.kind == "path":
             yield from compare_servers(old, new, where)
         if old.security or new.security:
             yield from self._security.compare(old, new, where)
         yield from compare_parameters(old, new, where)
         yield from compare_bodies(old.body, new.body, where / "body")
-        yield from compare_responses(old, new, where._replace(direction=opposite(where.direction)) / "responses")
+        answer = Location(f"{where.subject}/responses", where.origin, direction=opposite(where.direction))
+        yield from self._responses.compare(old, new, answer)
         if "callbacks" in old.part.mapping or "callbacks" in new.part.mapping:
             yield from self._compare_callbacks(callbacks_of(old), callbacks_of(new), where)
 
@@ -100,7 +102,7 @@ class _Exchange:
 
 
 def _compare_outline(old: Operation, new: Operation, where: Location) -> Iterator[Change]:
-    path = Location(f"paths/{new.path.lstrip('/')}" if new.kind == "path" else where.subject, new.path_item)
+    path = Location(new.path_subject if new.kind == "path" else where.subject, new.path_item)
     if old.path != new.path:
         yield rules.PATH_RESPELLED.at(path, old=old.path, new=new.path)
     if (before := old.part.text("operationId") or None) != (after := new.part.text("operationId") or None):
@@ -108,8 +110,8 @@ def _compare_outline(old: Operation, new: Operation, where: Location) -> Iterato
         yield rules.OPERATION_ID_CHANGED.at(place, old=before, new=after, before=_named(before), after=_named(after))
     yield from _compare_stability(old, new, where)
     yield from compare_deprecation(old.part.mapping, new.part.mapping, where, new.label)
-    yield from compare_leftovers(old.part, new.part, _OPERATION_KEYS, where)
-    yield from compare_leftovers(old.path_item, new.path_item, _PATH_ITEM_KEYS, path)
+    yield from compare_leftovers(old.part, new.part, _OPERATION_MEMBERS, where)
+    yield from compare_leftovers(old.path_item, new.path_item, _PATH_ITEM_MEMBERS, path)
 
 
 def _named(operation_id: str | None) -> str:

@@ -10,7 +10,7 @@ from restcompat.json_schema.references import Placed
 from restcompat.openapi import rules, swagger
 from restcompat.openapi.changes import Change, SchemaPair, capped, narrowing, schema_or_any, widening, within
 from restcompat.openapi.description import Part
-from restcompat.openapi.grammar import METHODS
+from restcompat.openapi.grammar import OPERATION_KEYS
 from restcompat.openapi.leftovers import compare_leftovers
 from restcompat.openapi.media_types import media_type_of
 from restcompat.openapi.model import Operation, Parameter
@@ -30,15 +30,17 @@ _NEGOTIATING: tuple[_Key, ...] = (("header", "accept"), ("header", "content-type
 
 
 def compare_parameters(old: Operation, new: Operation, where: Location) -> Iterator[Change]:
+    is_aligned = old.path == new.path and len(old.parameters) == len(new.parameters)
+    if is_aligned and all(map(_is_untouched, old.parameters, new.parameters)):
+        return
     before, after = _by_key(old), _by_key(new)
     if before.keys() != after.keys():
         before, after = _spread_objects(before, after)
-    path_subject = f"paths/{new.path.lstrip('/')}"
     # OpenAPI says to ignore these, since the media types say it already. Some servers don't.
     doubtful = [{key: side.pop(key) for key in _NEGOTIATING if key in side} for side in (before, after)]
-    yield from _compare(before, after, where, path_subject)
+    yield from _compare(before, after, where, new.path_subject)
     if any(doubtful):
-        yield from capped(_compare(doubtful[0], doubtful[1], where, path_subject), Impact.RISKY)
+        yield from capped(_compare(doubtful[0], doubtful[1], where, new.path_subject), Impact.RISKY)
 
 
 def compare_headers(old: Sequence[Parameter], new: Sequence[Parameter], where: Location) -> Iterator[Change]:
@@ -113,7 +115,7 @@ def _noun(parameter: Parameter) -> str:
 
 def _is_shared(parameter: Parameter) -> bool:
     steps = parameter.listed.steps
-    return len(steps) > 2 and steps[-2] == "parameters" and steps[-3] not in METHODS
+    return len(steps) > 2 and steps[-2] == "parameters" and steps[-3] not in OPERATION_KEYS
 
 
 def _by_key(operation: Operation) -> _ByKey:

@@ -1,6 +1,6 @@
 """Compares the responses of two operations."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Hashable, Iterator, Mapping
 
 from restcompat.core.levels import Impact
 from restcompat.core.location import Location
@@ -17,25 +17,45 @@ _RESPONSE_KEYS = frozenset({"headers", "content", "schema"})
 _Responses = Mapping[str, Response]
 
 
-def compare_responses(old: Operation, new: Operation, where: Location) -> Iterator[Change]:
-    before, after = ({response.status: response for response in side.responses} for side in (old, new))
-    for status, response in before.items():
-        place = where / status
-        if status in after:
-            place = within(place, response.part, after[status].part)
-            yield from _compare_payloads(response, after[status], place)
-            yield from compare_leftovers(response.part, after[status].part, _RESPONSE_KEYS, place)
-        else:
-            impact = _removal_impact(status, before, after, where)
-            yield rules.STATUS_REMOVED.at(place.found_at(response.listed, "canonical"), old=status, impact=impact)
-            if stand_in := _stand_in(status, after):
-                yield from _compare_with_stand_in(response, stand_in, before, place)
-    for status, response in after.items():
-        if status not in before:
-            place = where / status
-            yield rules.STATUS_ADDED.at(place.found_at(response.listed), new=status)
-            if stand_in := _stand_in(status, before):
-                yield from _compare_with_stand_in(stand_in, response, before, place)
+class ResponseComparison:
+    """Many operations share a response that is a component, and it is compared once."""
+
+    def __init__(self) -> None:
+        self._known: dict[Hashable, list[Change]] = {}
+
+    def compare(self, old: Operation, new: Operation, where: Location) -> Iterator[Change]:
+        before = {response.status: response for response in old.responses}
+        after = {response.status: response for response in new.responses}
+        for status, response in before.items():
+            if status in after:
+                yield from self._compare_kept(response, after[status], where / status)
+            else:
+                yield from _removed(response, before, after, where / status)
+        for status, response in after.items():
+            if status not in before:
+                yield from _added(response, before, where / status)
+
+    def _compare_kept(self, old: Response, new: Response, where: Location) -> list[Change]:
+        where = within(where, old.part, new.part)
+        # In Swagger the contents depend on the operation too.
+        key = where, old.part, old.contents, new.contents, new.status
+        if key not in self._known:
+            leftovers = compare_leftovers(old.part, new.part, _RESPONSE_KEYS, where)
+            self._known[key] = [*_compare_payloads(old, new, where), *leftovers]
+        return self._known[key]
+
+
+def _removed(response: Response, before: _Responses, after: _Responses, where: Location) -> Iterator[Change]:
+    impact = _removal_impact(response.status, before, after, where)
+    yield rules.STATUS_REMOVED.at(where.found_at(response.listed, "canonical"), old=response.status, impact=impact)
+    if stand_in := _stand_in(response.status, after):
+        yield from _compare_with_stand_in(response, stand_in, before, where)
+
+
+def _added(response: Response, before: _Responses, where: Location) -> Iterator[Change]:
+    yield rules.STATUS_ADDED.at(where.found_at(response.listed), new=response.status)
+    if stand_in := _stand_in(response.status, before):
+        yield from _compare_with_stand_in(stand_in, response, before, where)
 
 
 def _compare_payloads(old: Response, new: Response, where: Location) -> Iterator[Change]:

@@ -59,5 +59,5 @@ def _place(old: Operation, new: Operation, where: Location) -> Location:
     if any(side.part.mapping.get(key) for side in (old, new) for key in ("servers", "schemes")):
         return Location(f"{where.subject}/servers", origin)
     if any(side.path_item.mapping.get("servers") for side in (old, new)):
-        return Location(f"paths/{new.path.lstrip('/')}/servers", origin)
+        return Location(f"{new.path_subject}/servers", origin)
     return Location("servers", origin)

@@ -14,10 +14,21 @@ from restcompat.openapi.changes import SchemaPair, capped_finding
 from restcompat.openapi.compare_layout import compare_layout
 from restcompat.openapi.compare_operations import compare_operations
 from restcompat.openapi.description import Description
+from restcompat.openapi.grammar import WEBHOOK_KEYS
 from restcompat.openapi.leftovers import compare_leftovers
 
 _DOCUMENT_KEYS = frozenset(
-    {"openapi", "jsonSchemaDialect", "$schema", "paths", "webhooks", "x-webhooks", "components", "security", "servers"}
+    {
+        "openapi",
+        "jsonSchemaDialect",
+        "$schema",
+        "paths",
+        "x-ms-paths",
+        *WEBHOOK_KEYS,
+        "components",
+        "security",
+        "servers",
+    }
     | {"swagger", "info", "host", "basePath", "schemes", "consumes", "produces"}
     | {"definitions", "parameters", "responses", "securityDefinitions"}
 )

@@ -107,7 +107,9 @@ class Part:
 
     def text(self, key: str, default: str = "") -> str:
         value = self.mapping.get(key)
-        return default if value is None or type(value) in (dict, list, bool) else str(value).strip()
+        if type(value) is str:
+            return value.strip()
+        return str(value) if type(value) in (int, float) else default
 
     def texts(self, key: str) -> list[str]:
         """A list of words. A lone word counts as a list of one."""

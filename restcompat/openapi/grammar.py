@@ -3,13 +3,15 @@
 A kind is a name. `kind[]` is a list of that kind, and `kind{}` is a mapping of names to it.
 """
 
-from functools import lru_cache
+from functools import cache
+from typing import NamedTuple
 
 from restcompat.files.document import Steps
 
 METHODS = ("get", "put", "post", "delete", "options", "head", "patch", "trace")
+OPERATION_KEYS = (*METHODS, "x-amazon-apigateway-any-method")
+WEBHOOK_KEYS = ("webhooks", "x-webhooks")
 
-_ANY_KEY = "*"
 _TEXT = {"description": "text"}
 _PAYLOAD = {**_TEXT, "schema": "schema", "examples": "example{}", "example": "sample"}
 _PARAMETER = {**_PAYLOAD, "content": "media type{}", "items": "items", "enum": "values"}
@@ -36,6 +38,9 @@ SWAGGER_SECTIONS = {"schema": "definitions", "parameter": "parameters", "respons
 DOCUMENTATION = frozenset({"text", "sample", "example", "example{}", "link", "link{}", "tag", "tag[]", "info"})
 """Kinds that mean nothing on the wire."""
 
+_EXTENSIBLE_MAPPINGS = {"paths": "path item", "callback": "path item", "responses": "response"}
+"""Kinds that hold one kind under every key but an `x-` one."""
+
 _MEMBERS: dict[str, dict[str, str]] = {
     "document": {
         **{section: f"{kind}{{}}" for kind, section in SWAGGER_SECTIONS.items()},
@@ -45,8 +50,8 @@ _MEMBERS: dict[str, dict[str, str]] = {
         "security": "requirement[]",
         "securityDefinitions": "security scheme{}",
         "paths": "paths",
-        "webhooks": "path item{}",
-        "x-webhooks": "path item{}",
+        "x-ms-paths": "paths",
+        **dict.fromkeys(WEBHOOK_KEYS, "path item{}"),
         "components": "components",
     },
     "components": {
@@ -56,9 +61,7 @@ _MEMBERS: dict[str, dict[str, str]] = {
     },
     "info": _TEXT,
     "tag": _TEXT,
-    "paths": {_ANY_KEY: "path item"},
-    "callback": {_ANY_KEY: "path item"},
-    "path item": {**dict.fromkeys(METHODS, "operation"), "parameters": "parameter[]", "servers": "server[]"},
+    "path item": {**dict.fromkeys(OPERATION_KEYS, "operation"), "parameters": "parameter[]", "servers": "server[]"},
     "operation": {
         **_TEXT,
         "parameters": "parameter[]",
@@ -68,7 +71,6 @@ _MEMBERS: dict[str, dict[str, str]] = {
         "servers": "server[]",
         "security": "requirement[]",
     },
-    "responses": {_ANY_KEY: "response"},
     "response": {**_TEXT, "schema": "schema", "content": "media type{}", "headers": "header{}", "links": "link{}"},
     "request body": {**_TEXT, "content": "media type{}"},
     "media type": {**_PAYLOAD, "encoding": "encoding{}"},
@@ -89,18 +91,29 @@ _MEMBERS: dict[str, dict[str, str]] = {
 }
 
 
-@lru_cache(maxsize=4096)
-def kind_of_member(kind: str, step: str | int) -> str | None:
-    """What an object of this kind holds at `step`. None for free-form data and for unknown keys."""
-    if isinstance(step, int):
-        # Older drafts write a tuple's `items` as a list where one schema usually is.
-        return kind[:-2] if kind.endswith("[]") else kind if kind == "schema" else None
+class Members(NamedTuple):
+    """The kinds that an object holds. Free-form data and unknown keys have none."""
+
+    by_key: dict[str, str]
+    at_other_keys: str | None
+    in_a_list: str | None
+
+
+@cache
+def members_of(kind: str) -> Members:
     if kind.endswith("{}"):
-        return kind[:-2]
-    members = _MEMBERS.get(kind)
-    if members is None:
-        return None
-    return members.get(step) or (None if step.startswith("x-") else members.get(_ANY_KEY))
+        return Members({}, kind[:-2], None)
+    # Older drafts write a tuple's `items` as a list where one schema usually is.
+    item = kind[:-2] if kind.endswith("[]") else kind if kind == "schema" else None
+    return Members(_MEMBERS.get(kind, {}), _EXTENSIBLE_MAPPINGS.get(kind), item)
+
+
+def kind_of_member(kind: str, step: str | int) -> str | None:
+    members = members_of(kind)
+    if isinstance(step, int):
+        return members.in_a_list
+    is_extension = kind in _EXTENSIBLE_MAPPINGS and step.startswith("x-")
+    return None if is_extension else members.by_key.get(step, members.at_other_keys)
 
 
 def kind_at(steps: Steps) -> str | None:

@@ -21,10 +21,10 @@ _CONTAINERS: dict[str, type] = {
 
 
 def compare_leftovers(old: Part, new: Part, understood: Collection[str], where: Location) -> Iterator[Finding]:
-    # `==` is quick, and what it overlooks (1 against true) is still found as a change of layout.
-    if old.value == new.value:
-        return
     before, after = _leftovers(old, understood), _leftovers(new, understood)
+    # What `==` overlooks (1 against true) is still found as a change of layout.
+    if before == after:
+        return
     for key in sorted(before.keys() | after.keys()):
         if before.get(key) != after.get(key):
             subject = f"{where.subject}/{key}" if where.subject else key
@@ -53,16 +53,14 @@ def _unclassified(key: str, old: Any, new: Any, where: Location) -> Finding:
 
 
 def _leftovers(part: Part, understood: Collection[str]) -> dict[str, Any]:
+    # At Swagger's top, `parameters` is a section of components.
+    is_top = not part.steps
     return {
         key: value
         for key, value in part.mapping.items()
-        if key not in understood or (key in _CONTAINERS and value and _is_malformed(value, key, part))
+        if key not in understood
+        or (key in _CONTAINERS and type(value) is not _CONTAINERS[key] and value and not is_top)
     }
-
-
-def _is_malformed(value: Any, key: str, holder: Part) -> bool:
-    # At Swagger's top, `parameters` is a section of components.
-    return bool(holder.steps) and type(value) is not _CONTAINERS[key]
 
 
 def _brief(value: Any) -> Any:

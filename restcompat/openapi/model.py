@@ -9,6 +9,8 @@ from typing import Literal, NamedTuple
 
 from restcompat.openapi.description import Part
 
+OperationKind = Literal["path", "webhook", "callback"]
+
 Requirement = Mapping[str, tuple[str, ...]]
 """One way to authenticate: every scheme that it names, each with its scopes. An empty one lets anyone in."""
 
@@ -34,6 +36,10 @@ class Parameter(NamedTuple):
     @property
     def key(self) -> tuple[str, str]:
         return self.location, self.name.lower() if self.location == "header" else self.name
+
+    def listed_at(self, listed: Part) -> "Parameter":
+        """Quicker than `_replace`."""
+        return Parameter(*self[:-1], listed)
 
 
 class Content(NamedTuple):
@@ -92,9 +98,9 @@ class SecurityScheme(NamedTuple):
 
 
 class Operation(NamedTuple):
-    kind: Literal["path", "webhook", "callback"]
+    kind: OperationKind
     method: str
-    """In upper case."""
+    """In upper case. API Gateway's catch-all is `ANY`."""
     path: str
     """The path's template without any base path, the webhook's name or the callback's expression."""
     parameters: tuple[Parameter, ...]
@@ -112,3 +118,8 @@ class Operation(NamedTuple):
     def label(self) -> str:
         """Such as `GET /orders/{id}`, `webhook POST orderShipped` or `callback POST {$request.body#/url}`."""
         return f"{self.method} {self.path}" if self.kind == "path" else f"{self.kind} {self.method} {self.path}"
+
+    @property
+    def path_subject(self) -> str:
+        """The subject of a change to its path item, which all operations of that path share."""
+        return f"paths/{self.path.lstrip('/')}"
