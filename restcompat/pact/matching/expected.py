@@ -19,6 +19,7 @@ class ExpectedRequest:
     def __init__(self, request: Request, version: Version | None) -> None:
         faults: list[str] = []
         rules = request.rules
+        # What interactions share stays in the processor's cache, however many there are.
         self.method = sys.intern(request.method)
         self.path = as_typed(request.path)
         self.path_rule = read_rule_tree(rules.get("path"), faults, textual=True, path_of=lambda key: ()).rule

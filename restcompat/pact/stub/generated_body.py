@@ -43,7 +43,7 @@ def _replaced(value: Any, path: RulePath, generate: Generator, base_url: str) ->
 
 def _keys(value: Any, step: Step) -> Sequence[str | int]:
     if isinstance(value, dict):
-        return list(value) if isinstance(step, Star) else [step] * (step in value)
+        return [key for key in value if isinstance(step, Star) or key == step]
     if not isinstance(value, list):
         return []
     return [index for index in range(len(value)) if isinstance(step, Star) or str(index) == step]

@@ -38,7 +38,8 @@ class StubProtocol(HttpToolsProtocol):
     def send_400_response(self, msg: str) -> None:
         # uvicorn calls this while it handles the parser's error, and leaves the cause out.
         if error := sys.exception():
-            msg += f" {ascii(str(error.__context__ or error)[:200])[1:-1]}"
+            cause = str(error.__context__ or error)[:200]
+            msg += " " + cause.encode("ascii", "replace").decode()
         super().send_400_response(msg)
 
     def on_headers_complete(self) -> None:
