@@ -25,6 +25,7 @@ def test_additions_are_pinned_on_purpose():
 )
 def test_help_has_an_example(words, command):
     assert f"  {words}" in command.help
+    assert not command.get_short_help_str(limit=60).endswith("..."), "the list of commands would cut its summary"
 
 
 def test_a_passing_check_loads_no_heavy_library():

@@ -80,8 +80,9 @@ def command(
     broker_username: options.BrokerUsernameOption = None,
     broker_password: options.BrokerPasswordOption = None,
 ) -> None:
-    """Does a version work with the consumers and providers in an environment?
+    """Ask whether a version is safe to deploy.
 
+    It must work with the consumers and the providers in that environment.
     Exit status: 0 yes, 1 no or unknown, 2 could not ask.
 
     \b

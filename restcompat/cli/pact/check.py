@@ -40,9 +40,9 @@ def command(
     broker_username: pact_options.BrokerUsernameOption = None,
     broker_password: pact_options.BrokerPasswordOption = None,
 ) -> None:
-    """Check that an OpenAPI document allows every interaction in these pacts.
+    """Check pacts against an OpenAPI document.
 
-    Errors fail the check. Warnings do so only with --fail-on risky.
+    The document must allow every interaction. Errors fail the check. Warnings do so only with --fail-on risky.
 
     \b
     Examples:

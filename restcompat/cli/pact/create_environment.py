@@ -20,7 +20,9 @@ def command(
     broker_username: options.BrokerUsernameOption = None,
     broker_password: options.BrokerPasswordOption = None,
 ) -> None:
-    """Add an environment to deploy to; test and production exist from the start.
+    """Add an environment to deploy to.
+
+    The environments test and production exist from the start.
 
     \b
     Example:

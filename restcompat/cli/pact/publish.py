@@ -64,7 +64,7 @@ def command(
     broker_username: options.BrokerUsernameOption = None,
     broker_password: options.BrokerPasswordOption = None,
 ) -> None:
-    """Publish a consumer's pacts, or a provider's OpenAPI document, under a version.
+    """Publish a version's pacts or OpenAPI document.
 
     \b
     Examples:

@@ -22,7 +22,9 @@ def command(
     broker_username: options.BrokerUsernameOption = None,
     broker_password: options.BrokerPasswordOption = None,
 ) -> None:
-    """Record that a version now runs in an environment, in place of the one before.
+    """Record that a version now runs in an environment.
+
+    It takes the place of the version before it.
 
     \b
     Example:

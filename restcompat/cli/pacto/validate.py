@@ -17,7 +17,7 @@ def command(
     formats: FormatsOption = None,
     outputs: OutputsOption = None,
 ) -> None:
-    """Check that a service contract, and the files that it names, are valid.
+    """Validate a service contract and the files that it names.
 
     Exits with 1 when it is invalid. Warnings fail it only with --fail-on risky.
 

@@ -3,7 +3,7 @@
 import json
 from types import MappingProxyType
 from typing import Any
-from urllib.parse import parse_qsl
+from urllib.parse import unquote_plus
 
 from restcompat.files.document import Node
 from restcompat.pact.contract.bodies import read_body
@@ -25,9 +25,20 @@ def read_response(node: Node, *, enveloped: bool = False) -> Response:
 
 def parse_query(text: str) -> Query:
     query: dict[str, list[str]] = {}
-    for name, value in parse_qsl(text.removeprefix("?"), keep_blank_values=True):
-        query.setdefault(name, []).append(value)
+    for pair in filter(None, text.removeprefix("?").split("&")):
+        name, _, value = pair.partition("=")
+        query.setdefault(unescaped(name), []).append(unescaped(value))
     return {name: tuple(values) for name, values in query.items()}
+
+
+def unescaped(text: str) -> str:
+    """Escapes that are not UTF-8 are read as Latin-1, so that two different ones never compare equal."""
+    if "%" not in text:
+        return text.replace("+", " ")
+    try:
+        return unquote_plus(text, errors="strict")
+    except UnicodeDecodeError:
+        return unquote_plus(text, encoding="latin-1")
 
 
 def text_at(node: Node, key: str, default: str) -> str:

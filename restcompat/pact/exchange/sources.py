@@ -38,6 +38,8 @@ def gather_pacts(
         return exchange().select_pacts(query)
     if selectors or consumer_tags or enable_pending or wip_since:
         raise RestcompatError("selectors and pending pacts are for the store or a broker; leave out the pact files")
+    if any("://" in os.fspath(path) for path in paths):
+        raise RestcompatError("a pact is not read from a URL; give --broker-base-url and --provider, or save it first")
     pacts = with_deep_stack(lambda: read_pacts(map(on_disk, paths)))
     providers = sorted({pact.provider for pact in pacts})
     if provider is not None and provider not in providers:

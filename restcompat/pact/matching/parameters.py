@@ -2,9 +2,9 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import TypeVar
-from urllib.parse import unquote_plus
 
 from restcompat.core.values import quoted
+from restcompat.pact.contract.http import unescaped
 from restcompat.pact.matching.mismatch import MISSING, UNEXPECTED, Mismatch
 from restcompat.pact.matching.rule_tree import EQUALITY, Cursor
 from restcompat.pact.matching.texts import shown
@@ -40,7 +40,7 @@ def compare_texts(example: Sequence[str], actual: Sequence[str], at: Cursor) -> 
 
 def in_written_order(query: str) -> list[list[str]]:
     """Version 1 compares the query as a string, apart from its escapes."""
-    return [[unquote_plus(half) for half in pair.split("=", 1)] for pair in query.split("&")]
+    return [[unescaped(half) for half in pair.split("=", 1)] for pair in query.split("&")]
 
 
 def _listed(values: Sequence[str]) -> str:

@@ -6,6 +6,7 @@ import pytest
 from restcompat.core.errors import RestcompatError
 from restcompat.files.disk import on_disk
 from restcompat.files.memory import in_memory
+from restcompat.pact.contract.http import parse_query
 from restcompat.pact.contract.model import Body, RuleList, State
 from restcompat.pact.contract.reader import read_pact, read_pacts
 from tests.support import write_tree
@@ -152,3 +153,7 @@ def test_folders_are_expanded_and_no_file_is_read_twice(tmp_path):
 def test_a_folder_without_pacts_is_an_error(tmp_path):
     with pytest.raises(RestcompatError, match="holds no pacts"):
         read_pacts([on_disk(tmp_path)])
+
+
+def test_escapes_that_are_not_utf8_stay_apart():
+    assert parse_query("a=%E9&a=%E8&b=%C3%A9+x&c&&d=1=2") == {"a": ("é", "è"), "b": ("é x",), "c": ("",), "d": ("1=2",)}
