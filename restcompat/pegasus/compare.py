@@ -73,19 +73,22 @@ class ModelComparison:
         yield from found
         yield from self._unexplained(changed, found)
 
-    def types(self, old: Type, new: Type, where: Location, mismatch: Rule = rules.TYPE_CHANGED) -> Iterator[Finding]:
-        """The changes at one place where a type is used. It does not look into a model that kept its name."""
+    def types(
+        self, old: Type, new: Type, name: str, where: Location, mismatch: Rule = rules.TYPE_CHANGED
+    ) -> Iterator[Finding]:
+        """The changes to the type of what is called `name`. It does not look into a model that kept its name."""
         if old == new:
             return
         if isinstance(old, Container) and isinstance(new, Container) and old.kind == new.kind:
-            yield from self.types(old.element, new.element, where / new.element_key, mismatch)
-            yield from compare_properties(old.properties, new.properties, f"the {new.kind}", where / new.kind)
+            elements = f"the {new.element_key} of {name}"
+            yield from self.types(old.element, new.element, elements, where / new.element_key, mismatch)
+            yield from compare_properties(old.properties, new.properties, f"the {new.kind} in {name}", where / new.kind)
         elif isinstance(old, Union) and isinstance(new, Union):
-            yield from self._unions(old, new, where)
+            yield from self._unions(old, new, name, where)
         elif renamed := self._renamed(old, new):
             yield from self._rename(*renamed)
         else:
-            yield mismatch.at(where, old=spelled(old), new=spelled(new))
+            yield mismatch.at(where, old=spelled(old), new=spelled(new), name=name)
 
     def _renamed(self, old: Type, new: Type) -> tuple[Model, Model] | None:
         before, after = self.old.model(old), self.new.model(new)
@@ -115,7 +118,7 @@ class ModelComparison:
             if old.size != new.size:
                 yield rules.FIXED_SIZE_CHANGED.at(where, old=old.size, new=new.size, fixed=name)
         else:
-            yield rules.TYPE_CHANGED.at(where, old=kind_of(old), new=kind_of(new))
+            yield rules.TYPE_CHANGED.at(where, old=kind_of(old), new=kind_of(new), name=name)
             return
         yield from compare_headers(old.header, new.header, where)
 
@@ -156,8 +159,8 @@ class ModelComparison:
             return
         before = {link.header.name: link for link in self.old.models.links(old.ref)}
         after = {link.header.name: link for link in self.new.models.links(new.ref)}
+        name = new.header.name
         if before or after:
-            name = new.header.name
             yield rules.TYPEREF_CHAIN_CHANGED.at(where, old=spelled(old.ref), new=spelled(new.ref), typeref=name)
             dropped = _validators(link for key, link in before.items() if key not in after)
             gained = _validators(link for key, link in after.items() if key not in before)
@@ -165,23 +168,25 @@ class ModelComparison:
                 yield from compare_validators(dropped, gained, name, where)
         # Where the chains join, a change to their end belongs to a link that they share.
         if before.keys().isdisjoint(after):
-            yield from self.types(self.old.models.underlying(old.ref), self.new.models.underlying(new.ref), where)
+            ends = self.old.models.underlying(old.ref), self.new.models.underlying(new.ref)
+            yield from self.types(*ends, f"typeref {name}", where)
 
-    def _unions(self, old: Union, new: Union, where: Location) -> Iterator[Finding]:
+    def _unions(self, old: Union, new: Union, name: str, where: Location) -> Iterator[Finding]:
         before = {self.old.models.member_key(member): member for member in old.members}
         after = {self.new.models.member_key(member): member for member in new.members}
         if old.is_aliased != new.is_aliased and before.keys() - {"null"} and after.keys() - {"null"}:
-            yield rules.UNION_ALIASING_CHANGED.at(where, old=spelled(old), new=spelled(new))
+            yield rules.UNION_ALIASING_CHANGED.at(where, old=spelled(old), new=spelled(new), name=name)
             return
         keys = pair_by(str, before, after)
         for key in keys.removed:
-            yield rules.UNION_MEMBER_REMOVED.at(where / key, old=key)
+            yield rules.UNION_MEMBER_REMOVED.at(where / key, old=key, name=name)
         for key in keys.added:
-            yield rules.UNION_MEMBER_ADDED.at(where / key, new=key)
+            yield rules.UNION_MEMBER_ADDED.at(where / key, new=key, name=name)
         for key, _ in keys.kept:
-            yield from self.types(before[key].type, after[key].type, where / key)
-            yield from compare_docs(before[key].doc, after[key].doc, f"member {key}", where / key)
-            yield from compare_properties(before[key].properties, after[key].properties, f"member {key}", where / key)
+            member = f"member {key}"
+            yield from self.types(before[key].type, after[key].type, member, where / key)
+            yield from compare_docs(before[key].doc, after[key].doc, member, where / key)
+            yield from compare_properties(before[key].properties, after[key].properties, member, where / key)
         yield from compare_order(list(before), list(after), "members", where)
 
     def _unused(self) -> Iterator[Finding]:

@@ -11,17 +11,15 @@ from restcompat.pegasus import rules
 from restcompat.pegasus.types import Header, Json, Properties
 from restcompat.pegasus.wording import change_between, displaced, listing
 
-_BINDINGS = ("java", "scala")
+_BINDINGS = ("java", "scala", "package")
 
 
 def compare_headers(old: Header, new: Header, where: Location) -> Iterator[Finding]:
     yield from compare_docs(old.doc, new.doc, new.name, where)
     yield from compare_properties(old.properties, new.properties, new.name, where)
     if old.package != new.package:
-        yield property_change(
-            rules.BINDING_CHANGED, "package", str(old.package) or None, str(new.package) or None, where
-        )
-    yield from compare_aliases(old.aliases, new.aliases, where)
+        yield property_change("package", str(old.package) or None, str(new.package) or None, new.name, where)
+    yield from compare_aliases(old.aliases, new.aliases, new.name, where)
 
 
 def compare_docs(old: str | None, new: str | None, name: str, where: Location) -> Iterator[Finding]:
@@ -30,9 +28,9 @@ def compare_docs(old: str | None, new: str | None, name: str, where: Location) -
         yield rules.DOC_CHANGED.at(where / "doc", old=old, new=new, name=name, change=change_between(old, new))
 
 
-def compare_aliases(old: Sequence[str], new: Sequence[str], where: Location) -> Iterator[Finding]:
+def compare_aliases(old: Sequence[str], new: Sequence[str], name: str, where: Location) -> Iterator[Finding]:
     if old != new:
-        yield property_change(rules.PROPERTY_CHANGED, "aliases", list(old) or None, list(new) or None, where)
+        yield property_change("aliases", list(old) or None, list(new) or None, name, where)
 
 
 def compare_properties(old: Properties, new: Properties, name: str, where: Location) -> Iterator[Finding]:
@@ -46,31 +44,31 @@ def compare_properties(old: Properties, new: Properties, name: str, where: Locat
             change = _deprecation(before, after)
             yield rules.DEPRECATION_CHANGED.at(where / key, old=before, new=after, name=name, change=change)
         else:
-            rule = rules.BINDING_CHANGED if key in _BINDINGS else rules.PROPERTY_CHANGED
-            yield property_change(rule, key, before, after, where)
+            yield property_change(key, before, after, name, where)
 
 
-def property_change(rule: Rule, key: str, old: Any, new: Any, where: Location) -> Finding:
-    return rule.at(where / key, old=old, new=new, key=key, change=change_between(old, new))
+def property_change(key: str, old: Any, new: Any, name: str, where: Location) -> Finding:
+    rule = rules.BINDING_CHANGED if key in _BINDINGS else rules.PROPERTY_CHANGED
+    return rule.at(where / key, old=old, new=new, key=key, name=name, change=change_between(old, new))
 
 
 def compare_validators(old: Any, new: Any, name: str, where: Location) -> Iterator[Finding]:
     if not isinstance(old, dict | None) or not isinstance(new, dict | None):
-        change = change_between(old, new)
-        yield rules.UNCLASSIFIED_CHANGE.at(where / "validate", old=old, new=new, name=name, change=change)
+        label, change = f'"validate" of {name}', change_between(old, new)
+        yield rules.UNCLASSIFIED_CHANGE.at(where / "validate", old=old, new=new, name=label, change=change)
         return
     if not old and not new:
-        yield property_change(rules.PROPERTY_CHANGED, "validate", old, new, where)
+        yield property_change("validate", old, new, name, where)
     old, new = old or {}, new or {}
     for key in sorted(old.keys() | new.keys()):
         here = where / "validate" / key
         if key not in old:
-            yield rules.VALIDATOR_ADDED.at(here, new=new[key], validator=key, settings=quoted(new[key]))
+            yield rules.VALIDATOR_ADDED.at(here, new=new[key], validator=key, name=name, settings=quoted(new[key]))
         elif key not in new:
-            yield rules.VALIDATOR_REMOVED.at(here, old=old[key], validator=key, settings=quoted(old[key]))
+            yield rules.VALIDATOR_REMOVED.at(here, old=old[key], validator=key, name=name, settings=quoted(old[key]))
         elif not same_value(old[key], new[key]):
             change = change_between(old[key], new[key])
-            yield rules.VALIDATOR_CHANGED.at(here, old=old[key], new=new[key], validator=key, change=change)
+            yield rules.VALIDATOR_CHANGED.at(here, old=old[key], new=new[key], validator=key, name=name, change=change)
 
 
 def compare_order(

@@ -18,9 +18,9 @@ from restcompat.pegasus.compare_details import (
 )
 from restcompat.pegasus.models import Models
 from restcompat.pegasus.types import Field, Record, Type, spelled
-from restcompat.pegasus.wording import listing
+from restcompat.pegasus.wording import listing, side_by_side
 
-CompareTypes = Callable[[Type, Type, Location], Iterator[Finding]]
+CompareTypes = Callable[[Type, Type, str, Location], Iterator[Finding]]
 
 
 class WireField(NamedTuple):
@@ -49,7 +49,8 @@ def compare_layout(old: Record, new: Record, where: Location) -> Iterator[Findin
             before=listing(old.includes),
             after=listing(new.includes),
         )
-    yield from compare_order([f.name for f in old.fields], [f.name for f in new.fields], "fields", where)
+    before, after = ([field.name for field in record.fields] for record in (old, new))
+    yield from compare_order(before, after, "fields", where)
 
 
 def compare_wire_fields(
@@ -94,13 +95,14 @@ def _wire_fields(
 def _compare_fields(
     old: Field, new: Field, record: str, where: Location, compare_types: CompareTypes
 ) -> Iterator[Finding]:
-    yield from compare_types(old.type, new.type, where)
+    name = f"field {new.name}"
+    yield from compare_types(old.type, new.type, name, where)
     yield from _compare_presence(old, new, record, where)
-    yield from compare_docs(old.doc, new.doc, f"field {new.name}", where)
-    yield from compare_properties(old.properties, new.properties, f"field {new.name}", where)
-    yield from compare_aliases(old.aliases, new.aliases, where)
+    yield from compare_docs(old.doc, new.doc, name, where)
+    yield from compare_properties(old.properties, new.properties, name, where)
+    yield from compare_aliases(old.aliases, new.aliases, name, where)
     if old.order != new.order:
-        yield property_change(rules.PROPERTY_CHANGED, "order", old.order, new.order, where)
+        yield property_change("order", old.order, new.order, name, where)
 
 
 def _compare_presence(old: Field, new: Field, record: str, where: Location) -> Iterator[Finding]:
@@ -113,7 +115,8 @@ def _compare_presence(old: Field, new: Field, record: str, where: Location) -> I
     if old.default == new.default:
         return
     if new.optional or (old.default and new.default):
-        was, now = (quoted(field.default.value) if field.default else "none" for field in (old, new))
+        was, now = side_by_side(before, after)
+        was, now = was if old.default else "none", now if new.default else "none"
         yield rules.DEFAULT_CHANGED.at(
             where, old=before, new=after, record=record, field=new.name, before=was, after=now
         )

@@ -3,7 +3,7 @@
 from itertools import islice
 from typing import TYPE_CHECKING
 
-from restcompat.core.errors import RestcompatError, did_you_mean
+from restcompat.core.errors import did_you_mean
 from restcompat.files.document import Node
 from restcompat.pegasus.json_reader import JsonReader, Scope
 from restcompat.pegasus.models import Models
@@ -63,7 +63,7 @@ class Loader(JsonReader):
         for name, (written, trail) in missing.items():
             # It may have turned up since, declared inside another model's file.
             if name not in models.by_name:
-                raise self._unknown(name, written, node_at(trail))
+                raise node_at(trail).error(f'unknown type "{written}"{self._hint(name)}')
         check_models(models, list(islice(models.by_name.values(), self._checked, None)), self.unions)
         self._checked, self.unions = len(models.by_name), []
         return models
@@ -72,27 +72,33 @@ class Loader(JsonReader):
         source = self._search_path.read(name) if self._search_path else None
         if source is None:
             return False
+        # First, so that a wrong import is charged to its own line.
+        for imported in source.imports:
+            self.resolve(imported.text(), "", imported)
         declared = self.read(source.declaration)
         if declared != name:
             raise source.declaration.error(
                 f"this file must declare {name}, as its path says"
                 + (f", but declares {declared}" if isinstance(declared, str) else "")
             )
-        for imported in source.imports:
-            self.resolve(imported.text(), "", imported)
         return True
 
-    def _unknown(self, name: str, written: str, use: Node) -> RestcompatError:
+    def _hint(self, name: str) -> str:
+        """The tail of the message about a model that was not found."""
         known = {*self.models.by_name, *(self._search_path.names() if self._search_path else ())}
-        short_name = name.rpartition(".")[2]
-        namesakes = [other for other in known if other.rpartition(".")[2] == short_name]
-        if namesakes and self._search_path and self.begun.keys().isdisjoint(namesakes):
-            # Only its path names the other one, so this may be the model itself, in the wrong folder.
-            hint = f'; did you mean "{min(namesakes)}"? If not, its file must be {name.replace(".", "/")}.pdl or .pdsc'
-        elif namesakes:
-            hint = f'; did you mean "{min(namesakes)}"?'
-        else:
-            hint = did_you_mean(short_name, {other.rpartition(".")[2] for other in known} | PRIMITIVES)
-        if not hint:
-            hint = self._search_path.advice(name) if self._search_path else '; the file\'s "models" do not declare it'
-        return use.error(f'unknown type "{written}"{hint}')
+        namespace, _, short_name = name.rpartition(".")
+        namesakes = sorted(other for other in known if other.rpartition(".")[2].lower() == short_name.lower())
+        if namesakes:
+            meant = min(namesakes, key=lambda other: other.rpartition(".")[0] != namespace)
+            return self._misplaced(name, meant) or f'; did you mean "{meant}"?'
+        if hint := did_you_mean(short_name or namespace, {other.rpartition(".")[2] for other in known} | PRIMITIVES):
+            return hint
+        return self._search_path.advice(name) if self._search_path else '; the file\'s "models" do not declare it'
+
+    def _misplaced(self, name: str, namesake: str) -> str:
+        """A file whose path promises the `namesake` may declare the very model that is missed."""
+        source = self._search_path.read(namesake) if self._search_path else None
+        if source is None or JsonReader().type(source.declaration.value, source.declaration, Scope("", "", [])) != name:
+            return ""
+        file = source.declaration.document.file
+        return f"; {file} declares it, but its path must end in {name.replace('.', '/')}.{file.name.rpartition('.')[2]}"

@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
+from restcompat.core.errors import did_you_mean
 from restcompat.files.document import Node
 from restcompat.files.tree import File
 from restcompat.pegasus.json_reader import OWN_KEYS
@@ -15,6 +16,7 @@ from restcompat.pegasus.types import PRIMITIVES, qualified
 
 _DECLARATIONS = ("record", "enum", "typeref", "fixed")
 _HEADINGS = ("namespace", "package", "import")
+_SPELLED_AS_PROPERTIES = ("aliases", "order")
 _KEYWORDS = frozenset(
     [*_DECLARATIONS, *_HEADINGS, "array", "map", "union", "includes", "optional", "true", "false", "null"]
 )
@@ -108,6 +110,8 @@ class PdlParser:
         properties: dict[str, Any] = {}
         while tokens.accept("@"):
             self._property(properties)
+        if tokens.peek().kind == "doc":
+            raise tokens.error("a declaration takes one doc comment, in front of its properties", tokens.peek())
         return Preamble(start, doc, properties)
 
     def _property(self, properties: dict[str, Any]) -> None:
@@ -122,9 +126,9 @@ class PdlParser:
         holder[key] = self._tokens.value(len(parents)) if self._tokens.accept("=") else True
 
     def _described(self, kind: str, built: dict[str, Any], preamble: Preamble, token: Token) -> dict[str, Any]:
-        # These two are spelled as properties in PDL.
-        for key in preamble.properties.keys() & OWN_KEYS[kind] - {"aliases", "order"}:
-            raise self._tokens.error(f'a property cannot be called "{key}" here: snapshots use that key', token)
+        for key in preamble.properties:
+            if key in OWN_KEYS[kind] and key not in _SPELLED_AS_PROPERTIES:
+                raise self._tokens.error(f'a property cannot be called "{key}" here: snapshots use that key', token)
         if preamble.doc:
             built["doc"] = preamble.doc
         built |= preamble.properties
@@ -156,6 +160,10 @@ class PdlParser:
         if token.text == "optional":
             raise self._tokens.error('"optional" stands only in front of the whole type of a field or parameter', token)
         name = self._name("a type")
+        if self._tokens.peek().text == "[":
+            raise self._tokens.error(
+                f'"{name}" takes no brackets; write array[T], map[string, T] or union[T, U]', token
+            )
         if name in PRIMITIVES:
             return name
         name = self._imports.get(name, name)
@@ -261,10 +269,18 @@ class PdlParser:
 
     def _typed(self, scope: Scope) -> dict[str, Any]:
         typed: dict[str, Any] = {"optional": True} if self._tokens.accept("optional") else {}
+        self._refuse_misspelt_optional()
         typed["type"] = self._type(scope)
         if self._tokens.accept("="):
             typed["default"] = self._tokens.value()
         return typed
+
+    def _refuse_misspelt_optional(self) -> None:
+        first, second, third = map(self._tokens.peek, range(3))
+        # Two names in a row are a fault, unless the second starts the next field.
+        is_stray = first.kind == second.kind == "name" and first.text not in _KEYWORDS and third.text != ":"
+        if is_stray and (hint := did_you_mean(first.text, ["optional"])):
+            raise self._tokens.error(f'unknown keyword "{first.text}"{hint}', first)
 
     def _enum_body(self) -> dict[str, Any]:
         tokens = self._tokens

@@ -26,6 +26,7 @@ _STRAY = {
     "'": "strings take double quotes",
     ";": "PDL has no semicolons; remove it",
     "<": "type arguments go in square brackets, as in array[string]",
+    "“": 'strings take straight double quotes, as in "text"',
     "?": 'write "optional" before the type, instead of "?"',
 }
 _WORDS = {"true": True, "false": False, "null": None}
@@ -52,7 +53,9 @@ class Tokens:
             counted = found.start(kind)
             token = Token(kind, found[kind], line or current)
             if kind == "stray":
-                raise self.error(_STRAY.get(token.text, f"unexpected character {token.text!a}"), token)
+                raise self.error(
+                    _STRAY.get(token.text, f"unexpected character {token.text!r} (U+{ord(token.text[0]):04X})"), token
+                )
             self._tokens.append(token)
 
     def peek(self, ahead: int = 0) -> Token:
@@ -75,10 +78,17 @@ class Tokens:
         if not self.accept(text):
             raise self.unexpected(f'"{text}" {purpose}')
 
-    def unexpected(self, expected: str) -> RestcompatError:
+    def unexpected(self, expected: str, advice: str = "") -> RestcompatError:
         token = self.peek()
         found = {"end": self._end, "doc": "a doc comment", "string": "a string"}.get(token.kind, f'"{token.text[:40]}"')
-        return self.error(f"expected {expected}, but found {found}", token)
+        return self.error(f"expected {expected}, but found {found}{advice or self._runaway_comment()}", token)
+
+    def _runaway_comment(self) -> str:
+        """A doc comment that lacks its end runs on to that of the next one, and the fault shows only there."""
+        for token in self._tokens[max(self.position - 2, 0) : self.position]:
+            if token.kind == "doc" and "/*" in token.text[2:-2]:
+                return f'; the comment on line {token.line} may lack its "*/"'
+        return ""
 
     def error(self, message: str, token: Token) -> RestcompatError:
         return self._file.error(message, token.line)
@@ -101,6 +111,8 @@ class Tokens:
             return _WORDS[self.take("name", "a value").text]
         if self.peek().kind == "number":
             return self._number(self.take("number", "a number"))
+        if self.peek().kind == "name":
+            raise self.unexpected("a JSON value", "; text and enum symbols take double quotes")
         return self._string(self.take("string", "a JSON value"))
 
     def _object(self, depth: int) -> dict[str, Any]:

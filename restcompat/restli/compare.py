@@ -57,23 +57,33 @@ class _ApiComparison:
         self._expected = _kinds_in(old) & _kinds_in(new)
         # Only here can the user run `build`, or delete a file.
         self._published = old.folder if old.role == "canonical" and old.folder and old.folder.disk_path else None
+        stems = {resource.stem for resource in old.resources}
+        self._unpublished = {
+            resource.snapshot.restspec.name: resource
+            for resource in new.resources
+            if isinstance(resource, Generated) and resource.stem not in stems
+        }
 
     def findings(self, old: Resource | None, new: Resource | None) -> Iterator[Finding]:
         if old and new:
             yield from self._kept(old, new)
         elif old:
-            yield self._removed(old)
+            yield from self._removed(old)
         elif new:
             yield self._added(new)
 
-    def _removed(self, old: Resource) -> Finding:
-        restspec = self._old.snapshot(old).restspec
-        advice = ""
+    def _removed(self, old: Resource) -> Iterator[Finding]:
+        before = self._old.snapshot(old)
+        restspec, event, advice = before.restspec, "was removed", ""
+        if namesake := self._unpublished.get(restspec.name):
+            # Accepting the new names of its files must not let its other changes through unseen.
+            yield from compare_snapshots(before, namesake.snapshot)
+            event = f"has its files under the name {namesake.stem} now"
         if self._published and isinstance(old, Stored):
             files = " and ".join(map(str, old.files.values()))
             advice = f", which leaves {'orphans' if len(old.files) > 1 else 'an orphan'}: delete {files}"
         where = Location(restspec.name, restspec.root, "canonical")
-        return rules.RESOURCE_REMOVED.at(where, old=restspec.name, advice=advice)
+        yield rules.RESOURCE_REMOVED.at(where, old=restspec.name, event=event, advice=advice)
 
     def _added(self, new: Resource) -> Finding:
         restspec = self._new.snapshot(new).restspec

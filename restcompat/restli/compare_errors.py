@@ -8,7 +8,8 @@ from restcompat.files.document import Node
 from restcompat.pegasus.compare_details import compare_order
 from restcompat.pegasus.wording import change_between
 from restcompat.restli import rules
-from restcompat.restli.edit import Parts, Verdicts, by_name
+from restcompat.restli.parts import Parts, Verdicts, shown
+from restcompat.restli.restspec import by_name
 from restcompat.restli.sameness import unchanged
 from restcompat.restli.shapes import SHAPES, Many
 
@@ -64,7 +65,7 @@ def _kept_operations(parts: Parts) -> Iterator[Parts]:
         elif isinstance(holds, Many) and _KEY in SHAPES[holds.shape] and key in parts.new.value:
             old, new = parts.named(key)
             for name in filter(old.__contains__, new):
-                yield parts.inner(holds.shape, old[name], new[name], parts.where / key / (name or "(unnamed)"))
+                yield parts.inner(holds.shape, old[name], new[name], parts.where / key / shown(name))
 
 
 def _declared(parts: Parts) -> tuple[dict[str, Declared], dict[str, Declared]]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from restcompat.core.errors import did_you_mean
 from restcompat.core.finding import Finding
 from restcompat.core.location import Location
 from restcompat.files.document import Node
@@ -11,7 +12,7 @@ from restcompat.restli import rules
 from restcompat.restli.compare_annotations import compare_annotations
 from restcompat.restli.compare_errors import compare_service_errors
 from restcompat.restli.compare_values import VALUE_JUDGES, compare_type, is_optional
-from restcompat.restli.edit import Parts, Verdicts
+from restcompat.restli.parts import Parts, Verdicts, shown
 from restcompat.restli.sameness import unchanged
 from restcompat.restli.shapes import ANNOTATIONS, ENTITY_TYPES, KINDS, SHAPES, TYPE, Many, One
 
@@ -25,7 +26,6 @@ _LIST_RULES = {
     "association key": (rules.ASSOCIATION_KEY_ADDED, rules.ASSOCIATION_KEY_REMOVED),
     "parameter": (rules.PARAMETER_ADDED, rules.PARAMETER_REMOVED),
 }
-_ABSENT = object()
 
 
 def compare_resources(old: Node, new: Node, where: Location, models: ModelComparison) -> Iterator[Finding]:
@@ -35,24 +35,24 @@ def compare_resources(old: Node, new: Node, where: Location, models: ModelCompar
 def _compare_parts(parts: Parts) -> Verdicts:
     old, new = parts.old.value, parts.new.value
     keys = SHAPES[parts.shape]
-    differing = {key for key in old.keys() & new.keys() if not unchanged(old[key], new[key])} | (
-        old.keys() ^ new.keys()
-    )
+    differing = old.keys() ^ new.keys()
+    differing |= {key for key in old.keys() & new.keys() if not unchanged(old[key], new[key])}
     # In the written order, a path or key is judged before the paths that are built from it.
     for key in [*filter(differing.__contains__, keys), *sorted(differing.difference(keys))]:
-        before, after = old.get(key, _ABSENT), new.get(key, _ABSENT)
         if key not in keys:
-            yield parts.changed(rules.UNKNOWN_KEY_CHANGED, key)
-        elif _only_spells_out_the_default(key, before, after):
+            yield parts.changed(rules.UNKNOWN_KEY_CHANGED, key, hint=did_you_mean(key, keys.keys() - new.keys()))
+        elif _only_spells_out_the_default(parts, key):
             yield parts.changed(rules.SPELLING_CHANGED, key)
         else:
             yield from list(_judge(parts, key)) or [parts.changed(rules.UNCLASSIFIED_CHANGE, key)]
 
 
-def _only_spells_out_the_default(key: str, before: object, after: object) -> bool:
-    if before is not _ABSENT and after is not _ABSENT:
+def _only_spells_out_the_default(parts: Parts, key: str) -> bool:
+    """`optional` is judged together with `default`, which it may replace."""
+    old, new = parts.old.value, parts.new.value
+    if (key in old and key in new) or key == "optional":
         return False
-    written = after if before is _ABSENT else before
+    written = old[key] if key in old else new[key]
     return written is False or written in ([], {}) or (key == "entityType" and written == ENTITY_TYPES[0])
 
 
@@ -90,18 +90,18 @@ def _compare_lists(parts: Parts, key: str, many: Many) -> Verdicts:
     where = parts.at(key)
     for name in old:
         if name not in new:
-            yield removed.at(where / (name or "(unnamed)"), old=name, name=name or "(unnamed)", owner=parts.label)
+            yield removed.at(where / shown(name), old=name, name=shown(name), owner=parts.label)
     for name, item in new.items():
         if name in old and unchanged(old[name].value, item.value):
             continue
-        here = (where / (name or "(unnamed)")).found_at(item)
+        here = (where / shown(name)).found_at(item)
         if name in old:
             yield from _compare_parts(parts.inner(many.shape, old[name], item, here))
         elif many.shape == "method" and name in parts.old.value["supports"]:
             # Early IDLs had only `supports`, whose methods take no parameters.
-            yield rules.SPELLING_CHANGED.at(here, new=name, key=key, owner=parts.label, change=f"{name} is now listed")
+            yield rules.SPELLING_CHANGED.at(here, new=name, key=key, owner=parts.label, change=f"now lists {name}")
             yield from _compare_parts(parts.inner("method", item._replace(value={"method": name}), item, here))
         else:
             rule = rules.REQUIRED_PARAMETER_ADDED if many.shape == "parameter" and not is_optional(item) else added
-            yield rule.at(here, new=name, name=name or "(unnamed)", owner=parts.label)
+            yield rule.at(here, new=name, name=shown(name), owner=parts.label)
     yield from compare_order(list(old), list(new), key, where, rules.ORDER_CHANGED)

@@ -29,10 +29,17 @@ def compare_snapshots(old: Snapshot, new: Snapshot) -> Iterator[Finding]:
     )
     for finding in [*of_resource, *models.models()]:
         yield replace(finding, used_by=(name,)) if finding.rule.startswith("pegasus.") else finding
-    old_rest, new_rest = _other_keys(old), _other_keys(new)
-    if not unchanged(old_rest, new_rest):
-        where = where.found_at(new.root)
-        yield rules.UNCLASSIFIED_CHANGE.at(where, old=old_rest, new=new_rest, change=change_between(old_rest, new_rest))
+    yield from _compare_other_keys(_other_keys(old), _other_keys(new), where.found_at(new.root))
+
+
+def _compare_other_keys(old: dict[str, Any], new: dict[str, Any], where: Location) -> Iterator[Finding]:
+    for key in sorted(old.keys() | new.keys()):
+        if key not in old or key not in new or not unchanged(old[key], new[key]):
+            before, after = old.get(key), new.get(key)
+            change = change_between(before, after)
+            yield rules.UNCLASSIFIED_CHANGE.at(
+                where / key, old=before, new=after, key=key, owner="the snapshot", change=change
+            )
 
 
 def _version(snapshot: Snapshot) -> Version:

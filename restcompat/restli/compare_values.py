@@ -6,22 +6,32 @@ from restcompat.files.document import Node
 from restcompat.pegasus.compare_details import compare_order
 from restcompat.pegasus.types import spelled
 from restcompat.restli import rules
-from restcompat.restli.edit import Judge, Parts, Verdicts
+from restcompat.restli.parts import Judge, Parts, Verdicts
 from restcompat.restli.restspec import type_of
 from restcompat.restli.shapes import ENTITY_TYPES
+
+_TYPED = {
+    "type": "{}",
+    "items": "the items of {}",
+    "schema": "the entity of {}",
+    "params": "the params of {}",
+    "returns": "the result of {}",
+    "errorDetailType": "the details of {}",
+}
 
 
 def compare_type(parts: Parts, key: str) -> Verdicts:
     if key == "items" and (parts.old.value["type"] in ("array", "map") or parts.new.value["type"] in ("array", "map")):
         key = "type"
     old, new = type_of(parts.old.value, key), type_of(parts.new.value, key)
+    name = _TYPED[key].format(parts.label)
     if old is None or new is None:
         before, after = ("nothing" if side is None else spelled(side) for side in (old, new))
-        yield rules.TYPE_CHANGED.at(parts.at(key), old=before, new=after)
+        yield rules.TYPE_CHANGED.at(parts.at(key), old=before, new=after, name=name)
     elif old == new and ("items" in parts.old.value) != ("items" in parts.new.value):
         yield parts.changed(rules.SPELLING_CHANGED, "items")
     else:
-        yield from parts.models.types(old, new, parts.at(key), rules.TYPE_CHANGED)
+        yield from parts.models.types(old, new, name, parts.at(key), rules.TYPE_CHANGED)
         yield None  # The spacing of the type's text, or a rename that is reported once.
 
 
@@ -111,8 +121,9 @@ def _finder_keys(parts: Parts, key: str) -> Verdicts:
     if old == new and "assocKey" not in parts.new.value:
         yield parts.changed(rules.SPELLING_CHANGED, "assocKey")
     else:
-        change = f"{quoted(old)} became {quoted(new)}" if old != new else 'its "assocKeys" became one "assocKey"'
-        yield rules.FINDER_KEYS_CHANGED.at(parts.at("assocKeys"), old=old, new=new, owner=parts.label, change=change)
+        before, after = (quoted(old), quoted(new)) if old != new else ('a list of "assocKeys"', 'one "assocKey"')
+        where = parts.at("assocKeys")
+        yield rules.FINDER_KEYS_CHANGED.at(where, old=old, new=new, owner=parts.label, before=before, after=after)
 
 
 def _optionality(parts: Parts, key: str) -> Verdicts:
@@ -126,9 +137,8 @@ def _optionality(parts: Parts, key: str) -> Verdicts:
 
 
 def _paging(parts: Parts, key: str) -> Verdicts:
-    yield (rules.PAGING_ADDED if parts.new.value.get(key) else rules.PAGING_REMOVED).at(
-        parts.at(key), owner=parts.label
-    )
+    rule = rules.PAGING_ADDED if parts.new.value.get(key) else rules.PAGING_REMOVED
+    yield rule.at(parts.at(key), owner=parts.label)
 
 
 def _metadata(parts: Parts, key: str) -> Verdicts:
@@ -138,6 +148,7 @@ def _metadata(parts: Parts, key: str) -> Verdicts:
 
 
 def _batch_size(parts: Parts, key: str) -> Verdicts:
+    """`parts` is the limit itself if both sides have one, and else its operation."""
     old, new = (parts.old.value, parts.new.value) if parts.shape == "batch size" else parts.values(key)
     where = parts.where if parts.shape == "batch size" else parts.at(key)
     before, after = (side["value"] if side and side.get("validate") else None for side in (old, new))

@@ -1,6 +1,7 @@
 """Reads a target's YAML definitions. docs/definitions.md describes them."""
 
 import json
+import re
 from collections.abc import Sequence
 
 from restcompat.core.progress import tracked
@@ -13,7 +14,9 @@ from restcompat.pegasus.models import Models
 from restcompat.pegasus.search_path import SearchPath
 from restcompat.pegasus.translation import Translation
 from restcompat.pegasus.types import Enum, Fixed
+from restcompat.restli.restrictions import idle_restrictions
 from restcompat.restli.restspec import Restspec, read_restspec
+from restcompat.restli.yaml_checks import check_resource, namespace_in
 from restcompat.restli.yaml_models import translate_model
 from restcompat.restli.yaml_resources import Default, ResourceTranslator
 from restcompat.restli.yaml_types import Source, entries_of
@@ -52,6 +55,9 @@ class Definitions:
                     f'the default of "{parameter.steps[-1]}" does not fit its type: {misfit}'
                 ) from None
 
+    def notes(self, models: Models) -> list[str]:
+        return [note for _, restspec in self.resources for note in idle_restrictions(restspec.root, models)]
+
     def _open(self, file: File) -> tuple[Node, str, Source]:
         root = read_yaml(file).root
         if root.value is not None:
@@ -63,15 +69,19 @@ class Definitions:
             name = self._loader.resolve(item.text().strip(), "", item)
             if (other := imports.setdefault(name.rpartition(".")[2], name)) != name:
                 raise item.error(f"the import of {name} clashes with that of {other}")
-        namespace = root.get("namespace")
-        return root, namespace.text().strip() if namespace else "", Source(imports, Translation(file))
+        return root, namespace_in(root, ""), Source(imports, Translation(file))
 
     def _read_resources(self, root: Node, namespace: str, source: Source) -> None:
         translator = ResourceTranslator(source, namespace, self._loader, self._defaults)
         api = root.get("api")
+        if api and not re.fullmatch(r"\w[\w.-]*", api.text()):
+            raise api.error(
+                f'"{api.value}" cannot start a file\'s name: use letters, digits, dots, dashes and underscores'
+            )
         for name, node in entries_of(root, "resources").items():
             translated = source.translation.root(translator.resource(name, node, namespace), node.line)
             self.resources.append((f"{api.text()}-" if api else "", read_restspec(translated)))
+            check_resource(translated)
 
 
 def _decoded(text: str) -> object:

@@ -7,7 +7,7 @@ from restcompat.core.finding import Finding
 from restcompat.core.rule import Rule, rules_in
 from restcompat.files.tree import File
 from restcompat.language import Language, Target
-from restcompat.restli import stored
+from restcompat.restli import sniffing, stored
 from restcompat.restli.contract import Api, Generated, path_of
 
 
@@ -21,7 +21,7 @@ class RestliLanguage:
         return rules_in(for_resources, for_models)
 
     def detect(self, operand: File) -> bool:
-        return stored.looks_like_restli(operand)
+        return sniffing.looks_like_restli(operand)
 
     def discover(self, root: File, files: Sequence[File]) -> Mapping[str, Mapping[str, Any]]:
         from restcompat.restli.layout import discover_targets

@@ -8,8 +8,8 @@ from restcompat.core.errors import RestcompatError
 from restcompat.files.disk import repository_of
 from restcompat.files.tree import File
 from restcompat.restli.contract import IDL, YAML
+from restcompat.restli.sniffing import by_folder, defines_resources
 from restcompat.restli.stored import canonical_files
-from restcompat.restli.yaml_sniffing import by_folder, defines_resources
 
 Targets = dict[str, dict[str, Any]]
 

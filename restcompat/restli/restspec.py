@@ -4,7 +4,7 @@ import re
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-from restcompat.core.errors import RestcompatError, unknown
+from restcompat.core.errors import RestcompatError, did_you_mean, unknown
 from restcompat.files.document import Node
 from restcompat.files.json_reader import parse_json
 from restcompat.files.memory import in_memory
@@ -15,6 +15,7 @@ from restcompat.restli.shapes import ANNOTATIONS, ENTITY_TYPES, KINDS, REQUIRED,
 
 # Nearly every type that is given as JSON is one of these two, as Rest.li prints them.
 _PLAIN_CONTAINER = re.compile(r'\{ "type" : (?:("array", "items")|"map", "values") : "([\w.]+)" \}')
+_ENTITY_ACTION = "entity action"
 _EXPECTED = {str: Node.text, int: Node.integer, bool: Node.flag}
 
 
@@ -43,13 +44,18 @@ def type_of(part: dict[str, Any], key: str) -> Type | None:
     return _parsed(part[key]) if key in part else None
 
 
+def by_name(part: Node, key: str, identity: str = "name") -> dict[str, Node]:
+    """The items of a list of objects in a valid part."""
+    return {item.value.get(identity, ""): item for item in part.child(key).items()} if key in part.value else {}
+
+
 def _check(part: Any, shape: str, trail: Trail, restspec: Restspec, outer: str) -> None:
-    """`outer` is the shape around this one, or "entity action" around the parts of such an action."""
+    """`outer` is the shape around this one."""
     if not isinstance(part, dict):
         raise node_at(trail).mismatch("a mapping")
     for key in REQUIRED[shape]:
         if key not in part:
-            raise node_at(trail).error(f'this {shape} needs the key "{key}"')
+            raise node_at(trail).error(f'this {shape} needs "{key}"{_misspelling(key, part, shape)}')
     keys = SHAPES[shape]
     for key, value in part.items():
         holds = keys.get(key)
@@ -58,17 +64,22 @@ def _check(part: Any, shape: str, trail: Trail, restspec: Restspec, outer: str) 
         if holds is TYPE:
             if type(value) is str and (value in PRIMITIVES or value in restspec.listed):
                 continue
-            unlisted = shape == "alternative key" or (key == "errorDetailType" and outer == "entity action")
-            _note_models(part, key, (trail, key), restspec.unlisted if unlisted else restspec.listed)
+            is_unlisted = shape == "alternative key" or (key == "errorDetailType" and outer == _ENTITY_ACTION)
+            _note_models(part, key, (trail, key), restspec.unlisted if is_unlisted else restspec.listed)
         elif isinstance(holds, Many):
             is_entity_action = shape == "action" and outer == "entity"
-            _check_list(value, holds, (trail, key), restspec, "entity action" if is_entity_action else shape)
+            _check_list(value, holds, (trail, key), restspec, _ENTITY_ACTION if is_entity_action else shape)
         elif isinstance(holds, One):
             _check(value, holds.shape, (trail, key), restspec, shape)
         elif holds:
             _check_plain(value, holds, (trail, key))
     if shape == "resource":
         _check_resource(part, trail)
+
+
+def _misspelling(key: str, part: dict[str, Any], shape: str) -> str:
+    strays = [stray for stray in part if stray not in SHAPES[shape] and did_you_mean(stray, [key])]
+    return f'; is "{strays[0]}" meant to be that?' if strays else ""
 
 
 def _check_list(items: Any, many: Many, trail: Trail, restspec: Restspec, outer: str) -> None:

@@ -30,6 +30,8 @@ def read_snapshot(file: File, earlier: Snapshot | None = None) -> Snapshot:
     """Whichever half is the same as in an `earlier` version is taken from there: no finding can point into it."""
     stored = read_snapshot_file(file, earlier.file if earlier else None)
     root = stored.root
+    if _is_idl(root):
+        raise root.error("is named like a snapshot, but holds a restspec")
     if earlier and earlier.file and earlier.models:
         before = earlier.file.root.value
         if identical(root.require("models").value, before["models"]):
@@ -44,15 +46,21 @@ def read_snapshot(file: File, earlier: Snapshot | None = None) -> Snapshot:
 
 
 def read_idl(file: File) -> Restspec:
-    return read_restspec(read_json(file).root)
+    root = read_json(file).root
+    if isinstance(root.value, dict) and root.value.keys() == {"models", "schema"}:
+        raise root.error("is read as a restspec, but holds a snapshot")
+    return read_restspec(root)
 
 
 def read_either(file: File) -> Snapshot:
     """For a file whose name does not say which it is."""
     stored = read_snapshot_file(file)
     root = stored.root
-    is_idl = isinstance(root.value, dict) and "models" not in root.value and "name" in root.value
-    return Snapshot(read_restspec(root), None) if is_idl else _snapshot_in(stored)
+    return Snapshot(read_restspec(root), None) if _is_idl(root) else _snapshot_in(stored)
+
+
+def _is_idl(root: Node) -> bool:
+    return isinstance(root.value, dict) and "models" not in root.value and "name" in root.value
 
 
 def _loader_of(root: Node) -> Loader:

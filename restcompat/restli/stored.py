@@ -1,13 +1,9 @@
 """Finds snapshots and IDLs: in a canonical folder, or in an operand of `diff`."""
 
-import re
 from collections.abc import Iterable
 
 from restcompat.files.tree import File
 from restcompat.restli.contract import FOLDERS, IDL, SNAPSHOT, Api, Stored, split_name
-
-_OPENAPI = rb'"(openapi|swagger)"\s*:\s*"?\d'
-_RESOURCE_KIND = rb'"(collection|association|actionsSet|simple)"\s*:\s*\{'
 
 
 def canonical_files(folder: File) -> list[File]:
@@ -21,20 +17,6 @@ def canonical_files(folder: File) -> list[File]:
 
 def canonical_api(folder: File) -> Api:
     return Api(str(folder), "canonical", _grouped(canonical_files(folder), folder), [], folder)
-
-
-def looks_like_restli(operand: File) -> bool:
-    if operand.is_folder():
-        return next(operand.walk(*FOLDERS), None) is not None
-    if operand.has_suffix(*FOLDERS):
-        return True
-    # Bytes, since decoding a large file of another language takes long. Without its zeros, UTF-16 reads as ASCII.
-    content = operand.read_bytes().replace(b"\0", b"")
-    if not content[:1000].lstrip(b"\xef\xbb\xbf\xfe\xff \t\r\n").startswith(b"{"):
-        return False
-    if not (b'"supports"' in content or b'"actionsSet"' in content) or re.search(_OPENAPI, content):
-        return False
-    return b'"path"' in content and bool(re.search(_RESOURCE_KIND, content))
 
 
 def operand_api(operand: File) -> Api:

@@ -5,6 +5,7 @@ from typing import Any
 from restcompat.files.document import Node
 from restcompat.pegasus.json_reader import OWN_KEYS
 from restcompat.pegasus.symbol_tables import describe_symbol
+from restcompat.restli.yaml_checks import namespace_in
 from restcompat.restli.yaml_types import Source, named
 
 _PROPERTY_KEYS = ("deprecated", "validate", "properties")
@@ -20,8 +21,7 @@ def translate_model(name: str, node: Node, namespace: str, source: Source) -> di
     if len(kinds) != 1:
         raise node.error(f'model "{name}" needs exactly one of the keys {", ".join(_KINDS)}')
     kind = kinds.pop()
-    if own_namespace := node.get("namespace"):
-        namespace = own_namespace.text()
+    namespace = namespace_in(node, namespace)
     if "." in name:
         namespace, _, name = name.rpartition(".")
     model = source.new(node, type=kind, name=name, namespace=namespace)
@@ -71,6 +71,8 @@ def _with_properties(built: dict[str, Any], kind: str, node: Node) -> dict[str, 
     for key in ("deprecated", "validate"):
         if given := node.get(key):
             built[key] = given.value
+    if validators := node.get("validate"):
+        validators.entries()
     custom = node.get("properties")
     for key, given in (custom.entries() if custom else {}).items():
         if key in built or key in OWN_KEYS.get(kind, ()):

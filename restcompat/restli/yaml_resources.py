@@ -12,6 +12,7 @@ from restcompat.pegasus.loader import Loader
 from restcompat.pegasus.models import Models
 from restcompat.pegasus.types import Type
 from restcompat.restli.shapes import ENTITY_TYPES, KINDS, SHAPES
+from restcompat.restli.yaml_checks import namespace_in
 from restcompat.restli.yaml_types import Source, entries_of
 
 METHODS = (
@@ -61,11 +62,12 @@ class ResourceTranslator:
             node.allow_only(RESOURCE_KEYS["association"])
             raise node.error(f'resource "{name}" needs the key "kind": one of {", ".join(KINDS)}')
         chosen = kind.choice("kind", KINDS)
-        for key in node.value.keys() & set(RESOURCE_KEYS["association"]) - set(RESOURCE_KEYS[chosen]):
-            raise node.child(key).error(f'a resource of the kind {chosen} has no "{key}"')
+        for key in node.value:
+            if key in RESOURCE_KEYS["association"] and key not in RESOURCE_KEYS[chosen]:
+                raise node.child(key).error(f'a resource of the kind {chosen} has no "{key}"')
         node.allow_only(RESOURCE_KEYS[chosen])
 
-        namespace = _text_or(node, "namespace", namespace)
+        namespace = namespace_in(node, namespace)
         path = _text_or(node, "path", f"{parent_path}/{name}")
         resource = self._source.new(node, name=name, path=path, **({"namespace": namespace} if namespace else {}))
         self._source.copy(node, resource, ["path", *_COPIED])
@@ -86,7 +88,7 @@ class ResourceTranslator:
     def _put_keys(self, body: dict[str, Any], name: str, node: Node, kind: str) -> str:
         """Returns the name of the key in the entity's path."""
         key = node.require("key")
-        parts = key.entries()
+        parts = {} if isinstance(key.value, str) else key.entries()
         if not parts or (kind == "collection" and len(parts) > 1):
             count = "one name" if kind == "collection" else "at least one name"
             raise key.error(f'the "key" of this {kind} needs {count} with its type, as in "{name}Id: long"')
@@ -143,7 +145,6 @@ class ResourceTranslator:
             for key, given in node.entries(keys).items():
                 if given.value is not None and key not in ("type", "optional", "default"):
                     self._put_detail(part, shape, key, node)
-        _check_references(part, node)
         return part
 
     def _put_detail(self, part: dict[str, Any], shape: str, key: str, node: Node) -> None:
@@ -180,14 +181,6 @@ class ResourceTranslator:
             # A default makes the parameter optional, and Rest.li then leaves the flag out.
             part.pop("optional", None)
         return part
-
-
-def _check_references(part: dict[str, Any], node: Node) -> None:
-    names = (
-        [parameter["name"] for parameter in part["parameters"]] if {"batchParam", "parameters"} <= part.keys() else []
-    )
-    if "batchParam" in part and (given := node.child("batchParam")).text() not in names:
-        raise given.error(unknown("parameter", given.value, names))
 
 
 def _text_or(node: Node, key: str, usual: str) -> str:

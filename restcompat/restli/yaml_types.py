@@ -17,6 +17,8 @@ class Source(NamedTuple):
 
     def typed(self, node: Node, namespace: str, keys: Collection[str]) -> dict[str, Any]:
         """`type` in its JSON form, with `optional` and `default` from either spelling. The long form takes `keys`."""
+        if node.value == {}:
+            raise node.error(f'"{node.steps[-1]}" needs a type, such as string or array[long]')
         long_form = node.entries(keys) if isinstance(node.value, dict) else {}
         spelling = node.require("type") if isinstance(node.value, dict) else node
         typed = self.translation.mark(self._parsed(spelling, namespace), node.line)

@@ -112,6 +112,13 @@ def test_encoding_and_case_of_the_suffix_make_no_difference(encoding):
         ("typeref A = typeref B = A", 1, "a loop of typerefs: B -> A -> B"),
         ("record A includes record B includes A {} {}", 1, "a loop of includes: B -> A -> B"),
         ("record A includes record B { a: int } {\n a: int }", 2, 'gets the field "a" twice'),
+        ("record A {\n a: list[int] }", 2, "write array[T]"),
+        ("record A {\n a: optinal int }", 2, 'did you mean "optional"?'),
+        ("record A {\n a: enum E { X } = X }", 2, "take double quotes"),
+        ("record A {\n a: string = “x” }", 2, "straight double quotes"),
+        ("@p\n/** Late. */ record A {}", 2, "in front of its properties"),
+        ("/** Open.\nrecord A {\n /** Shut. */ a: int }", 3, 'the comment on line 1 may lack its "*/"'),
+        ("import b.Gone\nrecord A {\n a: Gone }", 1, 'unknown type "b.Gone"'),
         ("record B {}", 1, "must declare A"),
         ("record A {\n<<<<<<< HEAD\n}", 2, "merge-conflict"),
         ("record A { a: " + "array[" * 600, 1, "nested deeper"),
@@ -123,6 +130,25 @@ def test_fault_is_named_with_its_line(text, line, cause):
         load("A", folder({"A.pdl": text}))
     assert (refusal.value.file, refusal.value.line) == ("A.pdl", line)
     assert cause in refusal.value.message
+
+
+@pytest.mark.parametrize(
+    ("others", "cause"),
+    [
+        ({"B.pdl": "namespace b record B {}"}, "B.pdl declares it, but its path must end in b/B.pdl"),
+        ({"b/b.pdl": "namespace b record B {}"}, "b/b.pdl declares it, but its path must end in b/B.pdl"),
+        ({"c/B.pdl": "namespace c record B {}"}, 'unknown type "b.B"; did you mean "c.B"?'),
+        ({"b/B.pdsc": '{"type": "recrod", "name": "b.B", "fields": []}'}, 'did you mean "record"?'),
+    ],
+)
+def test_model_that_is_not_found_gets_the_likely_cause(others, cause):
+    with pytest.raises(RestcompatError) as refusal:
+        load("A", folder({"A.pdl": "record A { b: b.B }", **others}))
+    assert refusal.value.message.endswith(cause)
+
+
+def test_type_whose_name_is_close_to_optional_is_a_type():
+    assert len(written("A", folder({"A.pdl": "record A { a: record Option {} b: Option c: int }"}))["fields"]) == 3
 
 
 def test_first_root_wins_and_two_formats_in_one_are_refused():

@@ -12,13 +12,14 @@ from restcompat.core.errors import RestcompatError
 from restcompat.restli.definitions import FILE_KEYS
 from restcompat.restli.yaml_models import FIELD_KEYS, MODEL_KEYS, SYMBOL_KEYS
 from restcompat.restli.yaml_resources import METHODS, PART_KEYS, RESOURCE_KEYS
-from tests.restli.helpers import check, edit_at_random, render
+from tests.restli.helpers import check, edit_at_random, generate, render
 from tests.support import REPOSITORY, fuzz_rounds, mutated
 
 SCHEMA = json.loads(files("restcompat.restli").joinpath("definitions.schema.json").read_bytes())
 SAMPLE = REPOSITORY / "sample-api"
 SIMPLE = "resources:\n  r:\n    kind: simple\n    schema: M\n"
 WITH_MODEL = "models:\n  M:\n    fields: {}\n"
+ASSOCIATION = WITH_MODEL + SIMPLE.replace("simple", "association") + "    key: {user: long}\n"
 
 EVERY_MODEL = """
 namespace: n
@@ -132,6 +133,22 @@ def test_resource_becomes_this_restspec():
             8,
             "does not fit",
         ),
+        (ASSOCIATION + "    finders:\n      f: {parameters: {t: }}", 10, '"t" needs a type'),
+        (SIMPLE + "models:\n  M:\n    fields:\n      t: optinal int", 8, 'did you mean "optional"?'),
+        (SIMPLE + "models:\n  M:\n    fields: {}\n    validate: strlen", 8, "must be a mapping"),
+        (SIMPLE + WITH_MODEL + "namespace: a/b", 8, "is not a namespace"),
+        (SIMPLE + WITH_MODEL + "api: ../a", 8, "cannot start a file's name"),
+        (SIMPLE + "    annotations: {readonly: {value: [id]}}\n" + WITH_MODEL, 5, 'did you mean "readOnly"?'),
+        (SIMPLE + "    annotations: {readOnly: [id]}\n" + WITH_MODEL, 5, "readOnly: {value: [id]}"),
+        (SIMPLE + "    annotations: {createOnly: {values: [id]}}\n" + WITH_MODEL, 5, 'did you mean "value"?'),
+        (SIMPLE + "    methods:\n      get: {annotations: {returnEntity: false}}\n" + WITH_MODEL, 6, "leave it out"),
+        (SIMPLE + "    methods:\n      get: {success: [2000]}\n" + WITH_MODEL, 6, "not an HTTP status"),
+        (SIMPLE + "    serviceErrors: {GONE: 41}\n" + WITH_MODEL, 5, "not an HTTP status"),
+        (ASSOCIATION + "    methods:\n      batch_get: {maxBatchSize: 0}", 10, "at least 1"),
+        (ASSOCIATION + "    finders:\n      f: {assocKeys: [usr]}", 10, 'did you mean "user"?'),
+        (ASSOCIATION + "    finders:\n      f: {linkedBatchFinderName: b}", 10, 'unknown batch finder "b"'),
+        (ASSOCIATION + "    batchFinders:\n      b: {batchParam: p}", 10, 'unknown parameter "p"'),
+        (ASSOCIATION.replace("{user: long}", "long"), 8, 'as in "rId: long"'),
         (SIMPLE.replace("simple", "colection") + WITH_MODEL, 3, 'did you mean "collection"?'),
         (SIMPLE.replace("simple", "collection") + WITH_MODEL, 2, 'needs the key "key"'),
         (SIMPLE.replace("r:", "../../r:") + WITH_MODEL, 2, "cannot name a resource"),
@@ -163,6 +180,23 @@ def test_one_name_has_one_definition(others, cause):
 def test_target_without_resources_is_an_error(project):
     with pytest.raises(RestcompatError, match=r"no definitions|no resources"):
         render(project)
+
+
+def test_restriction_of_no_field_draws_a_note():
+    definition = """
+        models:
+          M: {fields: {id: long, parts: "array[M]"}}
+        resources:
+          r:
+            kind: simple
+            schema: M
+            subresources:
+              s: {kind: simple, schema: M, annotations: {readOnly: {value: [id, parts/*/id, prts/*/id]}}}
+    """
+    assert generate({"resources/r.yaml": definition}).notes == [
+        'resources/r.yaml:9: the readOnly path "prts/*/id" restricts nothing: '
+        'unknown field "prts"; did you mean "parts"?'
+    ]
 
 
 def test_findings_are_on_the_lines_of_the_definition():

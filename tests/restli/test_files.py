@@ -133,6 +133,21 @@ def test_name_of_the_api_stays_in_front_of_the_files():
     assert list(render(files)) == ["snapshot/shop-n.a.snapshot.json", "idl/shop-n.a.restspec.json"]
 
 
+def test_new_name_of_the_api_hides_no_other_change():
+    renamed = project("a", symbols="X Y")
+    renamed["resources/all.yaml"] += "api: shop\n"
+    messages = [finding.message for finding in against(render(project("a")), renamed)]
+    assert "resource n.a has its files under the name shop-n.a now" in messages
+    assert "enum n.E gained the symbol Y" in messages
+
+
+@pytest.mark.parametrize(("path", "other", "cause"), [(SNAPSHOT, IDL, "a restspec"), (IDL, SNAPSHOT, "a snapshot")])
+def test_file_of_the_other_kind_is_called_so(path, other, cause):
+    stored = render(project("a"))
+    with pytest.raises(RestcompatError, match=f"but holds {cause}"):
+        against({**stored, path: stored[other]}, project("a"))
+
+
 def chain(length, last_type):
     links = {f"models/M{n}.pdl": f"record M{n} {{ next: union[null, M{n + 1}] }}" for n in range(length)}
     resource = "resources: {a: {kind: simple, schema: M0}}"

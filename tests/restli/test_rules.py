@@ -40,6 +40,8 @@ association = inside("kind: association, …", "/association")
 CHILD = "subresources: {s: {kind: simple, schema: N}}"
 ALTERNATIVE = "alternativeKeys: {k: {type: string, keyCoercer: C}}"
 BATCH = "batchFinders: {b: {parameters: {p: 'array[N]', q: 'array[N]'}, batchParam: p}}"
+UNLINKED = BATCH + ", finders: [f]"
+LINKED = BATCH + ", finders: {f: {linkedBatchFinderName: b}}"
 ERROR = "serviceErrors: {E: 429}"
 
 CASES = [
@@ -99,8 +101,8 @@ CASES = [
     finder("pagingSupported: true", "pagingSupported: false", "paging-removed …/pagingSupported"),
     finder("", "metadata: N", "metadata-added …/metadata"),
     finder("metadata: N", "", "metadata-removed …/metadata"),
-    finder("", "linkedBatchFinderName: b", "detail-changed …/linkedBatchFinderName"),
-    finder("linkedBatchFinderName: b", "", "batch-finder-link-changed …/linkedBatchFinderName"),
+    (UNLINKED, LINKED, "detail-changed /collection/finders/f/linkedBatchFinderName"),
+    (LINKED, UNLINKED, "batch-finder-link-changed /collection/finders/f/linkedBatchFinderName"),
     method("", "maxBatchSize: 9", "batch-limit-changed …/maxBatchSize"),
     method("maxBatchSize: 9", "maxBatchSize: {value: 99, validate: true}", "batch-limit-tightened …/maxBatchSize"),
     method("maxBatchSize: {value: 9, validate: true}", "maxBatchSize: 3", "batch-limit-changed …/maxBatchSize"),

@@ -1,11 +1,28 @@
-"""Tells our definitions from the other YAML in a repository, without parsing any of it."""
+"""Tells Rest.li's files and our definitions from other JSON and YAML, without parsing any of it."""
 
 import re
 
 from restcompat.core.errors import RestcompatError
 from restcompat.files.text import read_text
 from restcompat.files.tree import File
-from restcompat.restli.contract import YAML
+from restcompat.restli.contract import FOLDERS, YAML
+
+_OPENAPI = rb'"(openapi|swagger)"\s*:\s*"?\d'
+_RESOURCE_KIND = rb'"(collection|association|actionsSet|simple)"\s*:\s*\{'
+
+
+def looks_like_restli(operand: File) -> bool:
+    if operand.is_folder():
+        return next(operand.walk(*FOLDERS), None) is not None
+    if operand.has_suffix(*FOLDERS):
+        return True
+    # Bytes, since decoding a large file of another language takes long. Without its zeros, UTF-16 reads as ASCII.
+    content = operand.read_bytes().replace(b"\0", b"")
+    if not content[:1000].lstrip(b"\xef\xbb\xbf\xfe\xff \t\r\n").startswith(b"{"):
+        return False
+    if not (b'"supports"' in content or b'"actionsSet"' in content) or re.search(_OPENAPI, content):
+        return False
+    return b'"path"' in content and bool(re.search(_RESOURCE_KIND, content))
 
 
 def defines_resources(file: File) -> bool:

@@ -1,4 +1,4 @@
-"""What the comparison of a restspec hands to the judge of each key that differs."""
+"""One object of a restspec in both versions, as it is handed to the judge of each key that differs."""
 
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple, TypeAlias
@@ -9,6 +9,7 @@ from restcompat.core.rule import Rule
 from restcompat.files.document import Node
 from restcompat.pegasus.compare import ModelComparison
 from restcompat.pegasus.wording import change_between
+from restcompat.restli.restspec import by_name
 from restcompat.restli.shapes import SHAPES, Many
 
 Verdicts: TypeAlias = Iterator[Finding | None]
@@ -47,14 +48,16 @@ class Parts(NamedTuple):
         name = next((self.new.value[key] for key in ("name", "method", "code") if key in self.new.value), "")
         return f"{self.shape} {name}" if name else f"the {self.shape}"
 
-    def changed(self, rule: Rule, key: str, absent: Any = None) -> Finding:
+    def changed(self, rule: Rule, key: str, absent: Any = None, hint: str = "") -> Finding:
         """A finding of a rule whose message shows both values of a key."""
         old, new = self.values(key, absent)
-        return rule.at(self.at(key), old=old, new=new, key=key, owner=self.label, change=change_between(old, new))
+        change = change_between(old, new)
+        return rule.at(self.at(key), old=old, new=new, key=key, owner=self.label, change=change, hint=hint)
 
 
 Judge: TypeAlias = Callable[[Parts, str], Verdicts]
 
 
-def by_name(part: Node, key: str, identity: str) -> dict[str, Node]:
-    return {item.value.get(identity, ""): item for item in part.child(key).items()} if key in part.value else {}
+def shown(name: str) -> str:
+    """A finder may have no name."""
+    return name or "(unnamed)"
