@@ -10,6 +10,7 @@ from restcompat.files.document import Steps
 # What is skipped is thrown away, and not building its mappings halves the time.
 _SKIPPER = json.JSONDecoder(object_pairs_hook=len)
 _INDEXED_DEPTH = 3
+_PAST_THE_END = -1
 _STRETCH = 4096
 _GAP = re.compile(r"[\s,:]*")
 _PLAIN_KEY = re.compile(r'"([^"\\]*)"\s*:\s*')
@@ -48,7 +49,8 @@ class JsonLines:
             named_at, value_at = member
         return self._line_at(named_at)
 
-    def _member(self, container: int, step: str | int | None, depth: int) -> tuple[int, int] | None:
+    def _member(self, container: int, step: str | int, depth: int) -> tuple[int, int] | None:
+        """Where its key and its value start."""
         if self._text[container] not in "{[":
             return None
         if container not in self._scans:
@@ -80,7 +82,7 @@ class JsonLines:
     def _end_of(self, value_at: int, depth: int) -> int:
         """The outer mappings hold most of a file, so they are indexed as they are passed, and not scanned again."""
         if depth < _INDEXED_DEPTH and self._text[value_at] == "{":
-            self._member(value_at, None, depth)
+            self._member(value_at, _PAST_THE_END, depth)
         return self._ends.get(value_at) or scan_deeply(_SKIPPER, self._text, value_at)[1]
 
     def _after_gap(self, offset: int) -> int:

@@ -13,25 +13,16 @@ from restcompat.files.limits import MAX_ALIASED_CHARACTERS
 from restcompat.json_schema.references import pointer_to
 from restcompat.openapi.grammar import COMPONENT_SECTIONS, DOCUMENTATION, SWAGGER_SECTIONS, kind_at, kind_of_member
 from restcompat.openapi.locator import Locator, is_reference
+from restcompat.openapi.newcomers import UNNAMED, Grafts, Newcomers
 from restcompat.openapi.unsettled import unsettled_in
 
-_UNNAMED = ""
 _Key = tuple[Document, Steps]
 
 
 class Bundle(NamedTuple):
     value: dict[str, Any]
-    grafts: dict[int, tuple[Any, Node]]
-    """Each container that came from elsewhere, by identity, with the place where the user wrote it."""
+    grafts: Grafts
     notes: list[str]
-
-
-class _Newcomer(NamedTuple):
-    """Something that becomes a component. Names are given last, so that they don't depend on the order of keys."""
-
-    source: Node
-    kind: str
-    referrers: list[tuple[dict[str, Any], str]]
 
 
 def bundle(root: Document, locator: Locator, *, swagger: bool) -> Bundle:
@@ -48,33 +39,27 @@ class _Bundler:
             else {kind: ("components", name) for kind, name in COMPONENT_SECTIONS.items()}
         )
         self._homes: dict[_Key, Steps] = {}
-        self._newcomers: dict[_Key, _Newcomer] = {}
-        self._unvisited: list[_Newcomer] = []
+        """Where in the bundle each outside thing goes that the user lists among the components."""
         self._plain: set[str] = set()
         """References that the root may keep as they are. Most are such, and need no look-up."""
         self._copying: list[_Key] = []
         self._copied: set[_Key] = set()
         self._repeated = 0
-        self._grafts: dict[int, tuple[Any, Node]] = {}
-        self._extended: set[int] = set()
+        self._grafts: Grafts = {}
+        self._newcomers = Newcomers(self._sections, root.file.parent, self._grafts)
         self._notes: list[str] = []
 
     def run(self) -> Bundle:
         self._find_homes()
         value = self._visit(self._root.root, "document", unsettled_in(self._root.value, self._plain, self._sections))
-        visited = [(newcomer, self._graft(newcomer.source, newcomer.kind)) for newcomer in self._unvisited]
-        for newcomer, component in sorted(visited, key=lambda pair: self._naming_order(pair[0].source)):
-            self._add_component(value, newcomer, component)
+        self._newcomers.add_to(value, self._graft)
         return Bundle(value, self._grafts, self._notes)
 
     def _find_homes(self) -> None:
         """What the user already lists among the components keeps that name."""
         for steps in self._sections.values():
-            section = self._root.root
-            for step in steps:
-                holds = isinstance(section.value, dict) and step in section.value
-                section = self._locator.follow(section.child(step)) if holds else section._replace(value=None)
-            if not isinstance(section.value, dict):
+            section = self._section_at(steps)
+            if section is None:
                 continue
             for name in sorted(section.value):
                 if section.document is self._root and _is_defined_in_place(section.value[name]):
@@ -85,6 +70,16 @@ class _Bundler:
                     self._homes[member.document, member.steps] = (*steps, name)
                 if (target := self._outside_target(member)) is not None:
                     self._homes.setdefault((target.document, target.steps), (*steps, name))
+
+    def _section_at(self, steps: Steps) -> Node | None:
+        section = self._root.root
+        for step in steps:
+            if step not in section.value:
+                return None
+            section = self._locator.follow(section.child(step))
+            if not isinstance(section.value, dict):
+                return None
+        return section
 
     def _outside_target(self, member: Node) -> Node | None:
         if not is_reference(member.value) or len(member.value) > 1:
@@ -136,27 +131,31 @@ class _Bundler:
             return visited
 
     def _reference(self, written: Node, visited: dict[str, Any], kind: str) -> Any:
+        """A reference to the target's home in the bundle, or to a new component; failing both, a copy."""
         reference = written.value["$ref"]
         if kind == "sample" and reference.startswith("#"):
             return visited
         target = self._locator.find(written.child("$ref"))
-        if not isinstance(self._locator.follow(target).value, dict | bool) and kind in self._sections:
+        has_section = kind in self._sections
+        if not isinstance(self._locator.follow(target).value, dict | bool) and has_section:
             raise written.child("$ref").error(f'the $ref "{reference}" must lead to a {kind}, which is a mapping')
-        key = target.document, target.steps
         home = self._home_of(target)
         # An entry among the components that only names another file is where that file's content goes.
-        holds_target = target.document is not self._root and home == self._home_of(written)
-        if home and (kind in self._sections or kind == "path item") and not holds_target:
+        is_its_home = target.document is not self._root and home == self._home_of(written)
+        if home and (has_section or kind == "path item") and not is_its_home:
             pointer = pointer_to(home)
             return visited if pointer == reference else {**visited, "$ref": pointer}
-        if not home and (kind in self._sections or (kind == "path item" and key in self._copying)):
-            return self._refer(dict(visited), "$ref", target, kind)
-        if key in self._copying:
-            raise written.error(f'the $ref "{reference}" leads back to itself')
+        is_recursive_path_item = kind == "path item" and (target.document, target.steps) in self._copying
+        if not home and (has_section or is_recursive_path_item):
+            return self._newcomers.refer(dict(visited), "$ref", target, kind)
+        return self._copy(target, kind, written, {key: member for key, member in visited.items() if key != "$ref"})
+
+    def _copy(self, target: Node, kind: str, written: Node, siblings: dict[str, Any]) -> Any:
+        if (target.document, target.steps) in self._copying:
+            raise written.error(f'the $ref "{written.value["$ref"]}" leads back to itself')
         self._count_copy(target, written)
-        self._copying.append(key)
+        self._copying.append((target.document, target.steps))
         try:
-            siblings = {name: member for name, member in visited.items() if name != "$ref"}
             return self._graft(target, kind, siblings)
         finally:
             self._copying.pop()
@@ -171,19 +170,11 @@ class _Bundler:
         origin = self._grafts.get(id(value), (value, source))[1]
         if siblings and isinstance(value, dict):
             # A reference that still awaits its name is our own copy, and must stay the same object.
-            value = value if value.get("$ref") == _UNNAMED else dict(value)
+            value = value if value.get("$ref") == UNNAMED else dict(value)
             value.update(siblings)
         if isinstance(value, dict | list):
             self._grafts[id(value)] = value, origin
         return value
-
-    def _refer(self, holder: dict[str, Any], key: str, target: Node, kind: str) -> dict[str, Any]:
-        if (target.document, target.steps) not in self._newcomers:
-            self._unvisited.append(_Newcomer(target, kind, []))
-            self._newcomers[target.document, target.steps] = self._unvisited[-1]
-        self._newcomers[target.document, target.steps].referrers.append((holder, key))
-        holder[key] = _UNNAMED
-        return holder
 
     def _mapping(self, mapping: Node) -> dict[str, Any]:
         """A discriminator's mapping holds references as bare text, among names of components."""
@@ -198,7 +189,7 @@ class _Bundler:
             if home := self._home_of(target):
                 result[name] = pointer_to(home)
             else:
-                self._refer(result, name, target, "schema")
+                self._newcomers.refer(result, name, target, "schema")
         return result
 
     def _count_copy(self, source: Node, written: Node) -> None:
@@ -210,39 +201,6 @@ class _Bundler:
             limit = f"the limit of {MAX_ALIASED_CHARACTERS:,} characters"
             raise written.error(f"references to what cannot be a component repeat more than {limit}")
 
-    def _naming_order(self, source: Node) -> tuple[str, str]:
-        return source.document.file.relative_to(self._root.file.parent), pointer_to(source.steps)
-
-    def _add_component(self, root: dict[str, Any], newcomer: _Newcomer, component: Any) -> None:
-        steps = self._sections.get(newcomer.kind, ("components", "x-pathItems"))
-        section: Any = root
-        for step in steps:
-            if id(section.get(step)) not in self._extended:
-                section[step] = self._extensible(section.get(step))
-            section = section[step]
-        name = _free_name(newcomer.source, section)
-        section[name] = component
-        for holder, key in newcomer.referrers:
-            holder[key] = pointer_to((*steps, name))
-
-    def _extensible(self, section: Any) -> dict[str, Any]:
-        """A copy to add to, since the parsed files must stay as they are."""
-        copy = dict(section) if isinstance(section, dict) else {}
-        self._extended.add(id(copy))
-        if id(section) in self._grafts:
-            self._grafts[id(copy)] = copy, self._grafts[id(section)][1]
-        return copy
-
 
 def _is_defined_in_place(component: Any) -> bool:
     return type(component) is dict and "$ref" not in component
-
-
-def _free_name(source: Node, taken: dict[str, Any]) -> str:
-    wanted = str(source.steps[-1]) if source.steps else source.document.file.name.rsplit(".", 1)[0]
-    name = stem = re.sub(r"[^A-Za-z0-9._-]", "_", wanted) or "_"
-    number = 1
-    while name in taken:
-        number += 1
-        name = f"{stem}_{number}"
-    return name

@@ -22,15 +22,14 @@ def compare_layout(old: Description, new: Description) -> Iterator[Finding]:
         return
     steps, before, after = min(found, key=lambda difference: _annotation_depth(difference[0]) is not None)
     depth = _annotation_depth(steps)
-    source = (
-        Location(origin=old.origin_of(steps), side="canonical")
-        if after is ABSENT
-        else Location(origin=new.origin_of(steps))
-    )
-    where = source._replace(subject="/".join(str(step).strip("/") for step in steps[:depth]))
-    values = [None if value is ABSENT else value for value in (before, after)]
+    subject = "/".join(str(step).strip("/") for step in steps[:depth])
+    if after is ABSENT:
+        where = Location(subject, old.origin_of(steps), "canonical")
+    else:
+        where = Location(subject, new.origin_of(steps))
     if depth is not None:
-        yield annotation_changed(str(steps[depth - 1]), values[0], values[1], where)
+        earlier, later = (None if value is ABSENT else value for value in (before, after))
+        yield annotation_changed(str(steps[depth - 1]), earlier, later, where)
         return
     if before is ABSENT or after is ABSENT:
         difference = f"{quoted(steps[-1])} is {'new' if before is ABSENT else 'gone'}"

@@ -12,6 +12,7 @@ from restcompat.openapi.changes import Change, capped, capped_finding, opposite
 from restcompat.openapi.compare_bodies import compare_bodies
 from restcompat.openapi.compare_parameters import compare_parameters
 from restcompat.openapi.compare_responses import ResponseComparison
+from restcompat.openapi.compare_routes import compare_routes
 from restcompat.openapi.compare_security import SecurityComparison
 from restcompat.openapi.compare_servers import compare_servers
 from restcompat.openapi.description import Description
@@ -20,6 +21,7 @@ from restcompat.openapi.leftovers import compare_leftovers
 from restcompat.openapi.model import Operation
 from restcompat.openapi.operations import all_operations_of, callbacks_of
 from restcompat.openapi.pairing import pair_operations
+from restcompat.openapi.templates import filled, variables_in
 
 _STABILITY = "x-stability-level"
 _LEVELS = ("draft", "alpha", "beta", "stable")
@@ -38,6 +40,8 @@ def compare_operations(old: Description, new: Description) -> Iterator[tuple[str
         yield operation.label, report_removed(operation, Location(operation.label))
     for operation in operations.added:
         yield operation.label, report_added(operation, Location(operation.label))
+    for operation, finding in compare_routes([after for _, after in operations.kept], operations.added):
+        yield operation.label, capped_finding(finding, Impact.COMPATIBLE) if _is_unstable(operation) else finding
     for before, after in operations.kept:
         label = after.label
         where = Location(label, after.part, direction="request" if after.kind == "path" else "response")
@@ -74,6 +78,8 @@ class _Exchange:
         yield from _compare_outline(old, new, Location(where.subject, where.origin))
         if new.kind == "path":
             yield from compare_servers(old, new, where)
+        if old.security != new.security:
+            old, new = self._security.with_keys_as_parameters(old, new)
         if old.security or new.security:
             yield from self._security.compare(old, new, where)
         yield from compare_parameters(old, new, where)
@@ -81,7 +87,7 @@ class _Exchange:
         answer = Location(f"{where.subject}/responses", where.origin, direction=opposite(where.direction))
         yield from self._responses.compare(old, new, answer)
         if "callbacks" in old.part.mapping or "callbacks" in new.part.mapping:
-            yield from self._compare_callbacks(callbacks_of(old), callbacks_of(new), where)
+            yield from self._compare_callbacks(_renamed_callbacks(old, new), callbacks_of(new), where)
 
     def _compare_callbacks(
         self, old: Sequence[Operation], new: Sequence[Operation], where: Location
@@ -99,6 +105,13 @@ class _Exchange:
                 holder = f"callbacks/{after.part.steps[2]}" if is_component else where.subject
                 place = Location(holder, after.part, direction=opposite(where.direction)) / after.label
                 yield from self.compare(before, after, place)
+
+
+def _renamed_callbacks(old: Operation, new: Operation) -> list[Operation]:
+    """The old callbacks, with the new names of the path parameters that their expressions use."""
+    names = zip(variables_in(old.path), variables_in(new.path), strict=False)
+    renamed = {f"$request.path.{before}": f"{{$request.path.{after}}}" for before, after in names}
+    return [callback._replace(path=filled(callback.path, renamed)) for callback in callbacks_of(old)]
 
 
 def _compare_outline(old: Operation, new: Operation, where: Location) -> Iterator[Change]:

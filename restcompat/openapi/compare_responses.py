@@ -1,14 +1,15 @@
 """Compares the responses of two operations."""
 
-from collections.abc import Hashable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 
 from restcompat.core.levels import Impact
 from restcompat.core.location import Location
-from restcompat.openapi import rules
+from restcompat.openapi import rules, swagger
 from restcompat.openapi.changes import Change, capped, within
-from restcompat.openapi.compare_bodies import compare_contents
+from restcompat.openapi.compare_contents import compare_contents
 from restcompat.openapi.compare_parameters import compare_headers
 from restcompat.openapi.leftovers import compare_leftovers
+from restcompat.openapi.media_types import media_type_of
 from restcompat.openapi.model import Operation, Response
 
 _BODILESS = ("204", "304")
@@ -21,7 +22,7 @@ class ResponseComparison:
     """Many operations share a response that is a component, and it is compared once."""
 
     def __init__(self) -> None:
-        self._known: dict[Hashable, list[Change]] = {}
+        self._known: dict[tuple[object, ...], list[Change]] = {}
 
     def compare(self, old: Operation, new: Operation, where: Location) -> Iterator[Change]:
         before = {response.status: response for response in old.responses}
@@ -34,6 +35,8 @@ class ResponseComparison:
         for status, response in after.items():
             if status not in before:
                 yield from _added(response, before, where / status)
+        if old.part.description.version == new.part.description.version == "2.0":
+            yield from _compare_produces(old, new, where)
 
     def _compare_kept(self, old: Response, new: Response, where: Location) -> list[Change]:
         where = within(where, old.part, new.part)
@@ -56,6 +59,18 @@ def _added(response: Response, before: _Responses, where: Location) -> Iterator[
     yield rules.STATUS_ADDED.at(where.found_at(response.listed), new=response.status)
     if stand_in := _stand_in(response.status, before):
         yield from _compare_with_stand_in(stand_in, response, before, where)
+
+
+def _compare_produces(old: Operation, new: Operation, where: Location) -> Iterator[Change]:
+    """Swagger's downloads often have no schema, so only `produces` says what comes back, if anything does."""
+    successes = [response for response in old.responses if response.status.startswith("2")]
+    if any(response.contents for response in successes) or all(one.status in _BODILESS for one in successes):
+        return
+    remaining = [media_type_of(name) for name in swagger.media_types(new.part, "produces")]
+    for name in map(media_type_of, old.part.texts("produces")):
+        if remaining and not any(other.covers(name) for other in remaining):
+            place = (where / str(name)).found_at(old.part.child("produces"), "canonical")
+            yield rules.MEDIA_TYPE_REMOVED.at(place, old=str(name), impact=Impact.RISKY)
 
 
 def _compare_payloads(old: Response, new: Response, where: Location) -> Iterator[Change]:

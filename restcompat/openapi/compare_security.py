@@ -8,7 +8,7 @@ from restcompat.core.location import Location
 from restcompat.openapi import rules
 from restcompat.openapi.changes import narrowing, widening
 from restcompat.openapi.description import Description
-from restcompat.openapi.model import Operation, Requirement, SecurityScheme
+from restcompat.openapi.model import Operation, Requirement, SecurityScheme, implied_parameter
 from restcompat.openapi.security import security_schemes_of
 
 _Schemes = Mapping[str, SecurityScheme]
@@ -20,6 +20,10 @@ class SecurityComparison:
     def __init__(self, old: Description, new: Description) -> None:
         self._old, self._new = security_schemes_of(old), security_schemes_of(new)
         self._successors = {name: _successor(scheme, self._old, self._new) for name, scheme in self._old.items()}
+
+    def with_keys_as_parameters(self, old: Operation, new: Operation) -> tuple[Operation, Operation]:
+        """An API key that every client must send is a required parameter, and the other side may call it that."""
+        return _as_parameters(old, self._old, new, self._new), _as_parameters(new, self._new, old, self._old)
 
     def compare(self, old: Operation, new: Operation, where: Location) -> Iterator[Finding]:
         before, after = old.security or ({},), new.security or ({},)
@@ -49,6 +53,20 @@ class SecurityComparison:
                 if demands := [way[successor] for way in after if successor in way]:
                     demanded = {scope for scopes in demands for scope in scopes}
                     yield from _compare_schemes(self._old[name], self._new.get(successor), demanded)
+
+
+def _as_parameters(operation: Operation, schemes: _Schemes, other: Operation, other_schemes: _Schemes) -> Operation:
+    other_forms = {_form(other_schemes[name]) for way in other.security for name in way if name in other_schemes}
+    only_there = {parameter.key for parameter in other.parameters} - {one.key for one in operation.parameters}
+    for scheme in schemes.values():
+        is_demanded = bool(operation.security) and all(scheme.name in way for way in operation.security)
+        if scheme.kind != "apiKey" or not is_demanded or _form(scheme) in other_forms:
+            continue
+        key = implied_parameter(scheme.parameter, scheme.location, scheme.part)
+        if key.key in only_there:
+            rest = tuple({name: way[name] for name in way if name != scheme.name} for way in operation.security)
+            operation = operation._replace(parameters=(*operation.parameters, key), security=rest)
+    return operation
 
 
 def _admits(alternatives: Sequence[Requirement], held: Requirement) -> bool:

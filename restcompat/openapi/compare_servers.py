@@ -1,6 +1,6 @@
 """Compares the addresses at which two operations are served."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from restcompat.core.finding import Finding
 from restcompat.core.location import Location
@@ -10,6 +10,7 @@ from restcompat.openapi.pairing import template_shape
 
 
 def compare_servers(old: Operation, new: Operation, where: Location) -> Iterator[Finding]:
+    yield from _compare_variables(old, new, where)
     if old.path == new.path and list(map(_url, old.servers)) == list(map(_url, new.servers)):
         return
     before, after = _addresses(old), _addresses(new)
@@ -27,11 +28,23 @@ def compare_servers(old: Operation, new: Operation, where: Location) -> Iterator
                 new=", ".join(sorted({server.base_path or "/" for server in moved_to})),
             )
         else:
-            remaining = ", ".join(sorted(map(_url, after.values()))[:3])
-            yield rules.SERVER_REMOVED.at(where, old=_url(before[host, path]), remaining=remaining)
+            yield rules.SERVER_REMOVED.at(where, old=_url(before[host, path]), remaining=_listed(after.values()))
     # What replaces an address is part of the same edit.
     for address in fresh if not gone else ():
         yield rules.SERVER_ADDED.at(where.found_at(after[address].part), new=_url(after[address]))
+
+
+def _compare_variables(old: Operation, new: Operation, where: Location) -> Iterator[Finding]:
+    """A variable without an `enum` takes any value, though only its default is among the addresses."""
+    templates = {server.part.text("url"): server.open_variables for server in old.servers if server.open_variables}
+    for template, variables in templates.items():
+        namesakes = [server for server in new.servers if server.part.text("url") == template]
+        if namesakes and not any(variables <= server.open_variables for server in namesakes):
+            yield rules.SERVER_REMOVED.at(_place(old, new, where), old=template, remaining=_listed(namesakes))
+
+
+def _listed(servers: Iterable[Server]) -> str:
+    return ", ".join(sorted(map(_url, servers))[:3])
 
 
 def _addresses(operation: Operation) -> dict[tuple[str, str], Server]:
@@ -45,8 +58,9 @@ def _is_among(address: tuple[str, str], others: dict[tuple[str, str], Server]) -
     if address in others:
         return True
     # A host without a scheme stands for that host under any scheme.
-    bare = host[host.find("//") :] if "//" in host else host
-    return any((variant, path) in others for variant in ([f"https:{host}", f"http:{host}"] if bare == host else [bare]))
+    scheme, slashes, name = host.partition("//")
+    variants = [slashes + name] if scheme and slashes else [f"https:{host}", f"http:{host}"]
+    return any((variant, path) in others for variant in variants)
 
 
 def _url(server: Server) -> str:

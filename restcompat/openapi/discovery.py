@@ -1,13 +1,13 @@
-"""Finds the OpenAPI documents and FastAPI apps of a project, for `init`. Code is read, never run."""
+"""Proposes a target for each OpenAPI document, FastAPI app and Django project, for `init`."""
 
-import ast
 import re
 from collections.abc import Iterator, Sequence
 from typing import Any
 
 from restcompat.core.errors import RestcompatError
 from restcompat.files.tree import File
-from restcompat.openapi.sniffing import APP_REFERENCE, SUFFIXES, mentions_version, root_document
+from restcompat.openapi.python_projects import APP_REFERENCE, apps_in, import_folder, runs_spectacular
+from restcompat.openapi.sniffing import SUFFIXES, mentions_version, root_document
 from restcompat.openapi.storage import is_snapshot
 
 Targets = dict[str, dict[str, Any]]
@@ -26,7 +26,7 @@ def discover(root: File, files: Sequence[File]) -> Targets:
         # A bundle's documents are compared as part of it.
         if any(map(file.is_within, projects if file.has_suffix(".py") else projects + bundles)):
             continue
-        for name, settings in _targets_in(root, file):
+        for name, settings in _targets_in(root, file, files):
             path_name = _as_name(file.relative_to(root).rsplit(".", 1)[0])
             free_name = next(one for one in (name, path_name, f"{path_name}-{len(targets)}") if one not in targets)
             targets[free_name] = settings
@@ -39,7 +39,7 @@ def target_for(root: File, argument: str) -> Targets:
         return discover(root, list(file.walk()))
     if file.is_file():
         if file.has_suffix(".py"):
-            return dict(_app_targets(root, file))
+            return dict([_django_target(root, file)] if file.name == "manage.py" else _app_targets(root, file))
         return dict([_document_target(root, file)]) if mentions_version(file) else {}
     if re.fullmatch(APP_REFERENCE, argument):
         return {_app_name(argument): {"app": argument, "canonical": _canonical_folder(root, root)}}
@@ -51,7 +51,9 @@ def _is_for_tests(file: File, root: File) -> bool:
     return in_test_folder or file.name.startswith(("test_", "conftest."))
 
 
-def _targets_in(root: File, file: File) -> Iterator[tuple[str, dict[str, Any]]]:
+def _targets_in(root: File, file: File, files: Sequence[File]) -> Iterator[tuple[str, dict[str, Any]]]:
+    if runs_spectacular(file, files):
+        yield _django_target(root, file)
     if file.has_suffix(".py"):
         yield from _app_targets(root, file)
         return
@@ -84,8 +86,8 @@ def _canonical_folder(root: File, home: File) -> str:
 
 
 def _app_targets(root: File, file: File) -> Iterator[tuple[str, dict[str, Any]]]:
-    for position, attribute in enumerate(_apps_in(file)):
-        folder = _import_folder(root, file)
+    for position, attribute in enumerate(apps_in(file)):
+        folder = import_folder(root, file)
         module = file.relative_to(folder).removesuffix(".py").removesuffix("/__init__").replace("/", ".")
         settings: dict[str, Any] = {"app": f"{module}:{attribute}", "canonical": _canonical_folder(root, root)}
         if folder not in (root, root / "src"):
@@ -93,45 +95,11 @@ def _app_targets(root: File, file: File) -> Iterator[tuple[str, dict[str, Any]]]
         yield _as_name(attribute) if position else _app_name(module), settings
 
 
+def _django_target(root: File, manage: File) -> tuple[str, dict[str, Any]]:
+    command = ["python", manage.relative_to(root), "spectacular", "--format", "openapi-json"]
+    name = "django" if manage.parent == root else _as_name(manage.parent.name)
+    return name, {"command": command, "canonical": _canonical_folder(root, root)}
+
+
 def _app_name(reference: str) -> str:
     return _as_name(re.split("[.:]", reference)[0])
-
-
-def _import_folder(root: File, file: File) -> File:
-    """The folder that holds the outermost package."""
-    folder = file.parent
-    while folder != root and (folder / "__init__.py").is_file():
-        folder = folder.parent
-    if folder != file.parent:
-        return folder
-    # Without `__init__.py`, one folder below the top is most likely a package all the same.
-    is_package = folder.parent in (root, root / "src") and folder.name != "src" and folder.name.isidentifier()
-    return folder.parent if is_package and folder != root else folder
-
-
-def _apps_in(file: File) -> list[str]:
-    """The module's variables that hold an app, or failing those, its functions that make one."""
-    source = file.read_bytes()
-    try:
-        statements = ast.parse(source).body if b"FastAPI" in source else []
-    except (SyntaxError, ValueError):
-        return []
-    factories = [
-        function
-        for function in statements
-        if isinstance(function, ast.FunctionDef) and any(_callee(node) == "FastAPI" for node in ast.walk(function))
-    ]
-    makers = {"FastAPI", *(function.name for function in factories)}
-    variables = [
-        target.id
-        for statement in statements
-        if isinstance(statement, ast.Assign | ast.AnnAssign) and _callee(statement.value) in makers
-        for target in (statement.targets if isinstance(statement, ast.Assign) else [statement.target])
-        if isinstance(target, ast.Name)
-    ]
-    return variables or [one.name for one in factories if len(one.args.args) == len(one.args.defaults)][:1]
-
-
-def _callee(node: ast.AST | None) -> str | None:
-    function = node.func if isinstance(node, ast.Call) else None
-    return function.id if isinstance(function, ast.Name) else getattr(function, "attr", None)

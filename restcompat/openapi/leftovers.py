@@ -49,7 +49,11 @@ def annotation_changed(key: str, old: Any, new: Any, where: Location) -> Finding
 
 
 def _unclassified(key: str, old: Any, new: Any, where: Location) -> Finding:
-    return rules.UNCLASSIFIED_CHANGE.at(where, old=old, new=new, key=key, difference=describe_change(old, new))
+    if old is None or new is None:
+        difference = f"it is new, as {quoted(new, 40)}" if old is None else "it is gone"
+    else:
+        difference = describe_change(old, new)
+    return rules.UNCLASSIFIED_CHANGE.at(where, old=old, new=new, key=key, difference=difference)
 
 
 def _leftovers(part: Part, understood: Collection[str]) -> dict[str, Any]:

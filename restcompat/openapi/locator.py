@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 from restcompat.core.errors import did_you_mean
 from restcompat.files.disk import DiskTree, on_disk, repository_of
@@ -14,6 +14,13 @@ from restcompat.files.tree import File
 from restcompat.json_schema.references import pointer_tokens
 
 _REMOTE = r"[A-Za-z][A-Za-z0-9+.-]*:|//"
+
+
+class _Bounds(NamedTuple):
+    """The folders that may be read, and what a message calls them."""
+
+    name: str
+    folders: list[File]
 
 
 def is_reference(value: Any) -> bool:
@@ -83,7 +90,8 @@ class Locator:
             return self._descend(start, fragment, written)
         if anchored := self._named_in(start.document).get(f"#{fragment}"):
             return anchored
-        raise written.error(f'the $ref "{written.value}" leads nowhere: there is no anchor "{fragment}"')
+        hint = f'; did you mean "{address}#/{fragment}"?' if "/" in fragment else ""
+        raise written.error(f'the $ref "{written.value}" leads nowhere: there is no anchor "{fragment}"{hint}')
 
     def _start(self, address: str, written: Node) -> Node:
         from urllib.parse import unquote
@@ -98,7 +106,7 @@ class Locator:
         if remote:
             cause = "is remote, and nothing is ever fetched; save a copy beside the document and refer to that"
         elif not self._may_read(file):
-            cause = f"leaves {self._limits[0]}; move the file inside"
+            cause = f"leaves {self._bounds.name}; move the file inside"
         else:
             cause = f"leads nowhere: {'it names a folder' if file.exists() else file.why_missing()}"
         raise written.error(f'the $ref "{written.value}" {cause}')
@@ -124,18 +132,17 @@ class Locator:
         return self._documents[real]
 
     def _may_read(self, file: File) -> bool:
-        return any(file.is_within(folder) for folder in self._limits[1])
+        return any(file.is_within(folder) for folder in self._bounds.folders)
 
     @cached_property
-    def _limits(self) -> tuple[str, list[File]]:
-        """The folders that may be read, and what a message calls them."""
+    def _bounds(self) -> _Bounds:
         file = self._root.file
         if self._boundary is not None:
-            return f"the folder {self._boundary}", [self._boundary]
+            return _Bounds(f"the folder {self._boundary}", [self._boundary])
         if repository := repository_of(file):
-            return "the repository", [repository]
+            return _Bounds("the repository", [repository])
         project = [on_disk(file.tree.base)] if isinstance(file.tree, DiskTree) else []
-        return "both the working folder and the document's folder", [on_disk("."), self._folder, *project]
+        return _Bounds("both the working folder and the document's folder", [on_disk("."), self._folder, *project])
 
     def _named_in(self, document: Document) -> dict[str, Node]:
         if document not in self._names:

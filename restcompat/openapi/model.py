@@ -42,6 +42,20 @@ class Parameter(NamedTuple):
         return Parameter(*self[:-1], listed)
 
 
+ByKey = dict[tuple[str, str | int], Parameter]
+"""Parameters by location and name, or for those in the path by position."""
+
+
+def implied_parameter(name: str, location: str, place: Part) -> Parameter:
+    """A required text that the document demands without declaring it: a path's variable, or an API key."""
+    bare, style = place.holding(None), usual_style(location)
+    return Parameter(name, location, True, place.holding({"type": "string"}), style, style == "form", None, bare, bare)
+
+
+def usual_style(location: str) -> str:
+    return "form" if location in ("query", "cookie", "formData") else "simple"
+
+
 class Content(NamedTuple):
     """A body in one media type."""
 
@@ -79,6 +93,8 @@ class Server(NamedTuple):
     base_path: str
     """Empty, or with a slash at its start and none at its end."""
     part: Part
+    open_variables: frozenset[str] = frozenset()
+    """Those that list no values. This address has their defaults."""
 
 
 class SecurityScheme(NamedTuple):

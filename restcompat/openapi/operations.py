@@ -5,11 +5,19 @@ from collections.abc import Iterator
 from restcompat.openapi import swagger
 from restcompat.openapi.description import Description, Part
 from restcompat.openapi.grammar import METHODS, OPERATION_KEYS, WEBHOOK_KEYS
-from restcompat.openapi.model import Content, Operation, OperationKind, Parameter, RequestBody, Response, Server
+from restcompat.openapi.model import (
+    ByKey,
+    Content,
+    Operation,
+    OperationKind,
+    Parameter,
+    RequestBody,
+    Response,
+    Server,
+    usual_style,
+)
 from restcompat.openapi.security import requirements_in
 from restcompat.openapi.servers import servers_in, servers_of
-
-_ByKey = dict[tuple[str, str], Parameter]
 
 
 def operations_of(description: Description) -> list[Operation]:
@@ -67,7 +75,7 @@ class _Reader:
                     yield self._operation(method, path.strip(), part, item, shared, servers or self._servers)
 
     def _operation(
-        self, method: str, path: str, part: Part, item: Part, shared: _ByKey, servers: tuple[Server, ...]
+        self, method: str, path: str, part: Part, item: Part, shared: ByKey, servers: tuple[Server, ...]
     ) -> Operation:
         own = self._parameters(part.child("parameters"))
         parameters = [*(parameter for key, parameter in shared.items() if key not in own), *own.values()]
@@ -93,8 +101,8 @@ class _Reader:
             path_item=item,
         )
 
-    def _parameters(self, listing: Part) -> _ByKey:
-        found: _ByKey = {}
+    def _parameters(self, listing: Part) -> ByKey:
+        found: ByKey = {}
         for listed in listing.items():
             part = listed.resolved()
             if known := self._known_parameters.get(part):
@@ -124,7 +132,7 @@ class _Reader:
 
 def _parameter(name: str, location: str, part: Part, listed: Part) -> Parameter:
     required = location == "path" or part.flag("required")
-    style = part.text("style") or ("form" if location in ("query", "cookie", "formData") else "simple")
+    style = part.text("style") or usual_style(location)
     explode = part.flag("explode", default=style == "form")
     schema, media_type = _schema(part), None
     if "content" in part.mapping and (contents := _contents(part)):

@@ -7,11 +7,18 @@ from operator import attrgetter
 
 from restcompat.core.pairing import Pairing
 from restcompat.openapi.model import Operation
+from restcompat.openapi.templates import filled, variables_in
 
 
-def template_shape(path: str) -> str:
-    """The template without the names of its parameters, which never travel."""
-    return re.sub(r"\{[^{}]*\}", "{}", path) if "{" in path else path
+def template_shape(template: str) -> str:
+    """Equal for templates that match the same URLs. The names of variables never travel, and `%7E` is `~`."""
+    shape = filled(template, dict.fromkeys(variables_in(template), "{}"))
+    if "%" in shape:
+        from urllib.parse import unquote
+
+        # An escaped slash is not a slash.
+        shape = "/".join(unquote(segment).replace("/", "%2F") for segment in shape.split("/"))
+    return shape if not shape or shape.startswith("/") else f"/{shape}"
 
 
 def pair_operations(old: Sequence[Operation], new: Sequence[Operation]) -> Pairing[Operation]:
@@ -38,8 +45,10 @@ def _full_path(operation: Operation) -> str:
 
 
 def _shape(path: str, operation: Operation) -> str:
-    # The braces of a callback hold an expression, which does matter.
-    return template_shape(path) if operation.kind == "path" else path
+    if operation.kind == "path":
+        return template_shape(path)
+    # The braces of a callback hold an expression, in which only a header's name has no case.
+    return re.sub(r"\$(request|response)\.header\.[^{}]*", lambda expression: expression[0].lower(), path)
 
 
 _ADDRESSES: tuple[Callable[[Operation], str], ...] = (

@@ -34,6 +34,14 @@ OPERATION_REMOVED = Rule(
     migrate=_RETIRE,
     example="DELETE /orders/{id} is gone",
 )
+OPERATION_SHADOWED = Rule(
+    id="openapi.operation-shadowed",
+    impact=Impact.RISKY,
+    message='{new} now answers for {old} with the value "{word}"',
+    why="A fixed path wins over a template, so a client that sends this very value reaches another operation.",
+    migrate="Make sure that no such value exists, or choose a path that the template doesn't match.",
+    example="GET /users/me joins GET /users/{name}",
+)
 OPERATION_ID_CHANGED = Rule(
     id="openapi.operation-id-changed",
     impact=Impact.COMPATIBLE,

@@ -1,10 +1,12 @@
 """Reads the addresses at which operations are served."""
 
 import re
+from collections.abc import Iterator
 from itertools import islice, product
 
 from restcompat.openapi.description import Description, Part
 from restcompat.openapi.model import Server
+from restcompat.openapi.templates import filled, variables_in
 
 MAX_ADDRESSES_PER_SERVER = 1000
 
@@ -16,29 +18,26 @@ def servers_of(description: Description, operation: Part | None = None) -> tuple
         return servers_in(root.child("servers")) or (Server("", "", root.child("servers")),)
     host = root.text("host")
     schemes = (operation or root).texts("schemes")
-    hosts = [f"{scheme}://{host}" for scheme in schemes] or [f"//{host}"] if host else [""]
+    prefixes = [f"{scheme}://" for scheme in schemes] or ["//"]
+    hosts = [prefix + host for prefix in prefixes] if host else [""]
     part = root.child("basePath" if "basePath" in root.mapping else "host")
     return tuple(_server(f"{host}/{root.text('basePath').lstrip('/')}", part) for host in hosts)
 
 
 def servers_in(listing: Part) -> tuple[Server, ...]:
-    return tuple(_server(address, server) for server in listing.items() for address in _addresses(server))
+    return tuple(server for part in listing.items() for server in _expanded(part))
 
 
-def _addresses(server: Part) -> list[str]:
-    """Its URL with each variable filled in, the defaults first."""
+def _expanded(server: Part) -> Iterator[Server]:
+    """One for each way to fill in its variables, the defaults first."""
     url = server.value if isinstance(server.value, str) else server.text("url")
-    choices = {
-        f"{{{name}}}": list(dict.fromkeys(variable.texts("default") + variable.texts("enum"))) or [f"{{{name}}}"]
-        for name, variable in sorted(server.child("variables").entries().items())
-        if f"{{{name}}}" in url
-    }
-    combinations = islice(product(*choices.values()), MAX_ADDRESSES_PER_SERVER)
-    return [_filled(url, dict(zip(choices, values, strict=True))) for values in combinations]
-
-
-def _filled(url: str, values: dict[str, str]) -> str:
-    return re.sub(r"\{[^{}]*\}", lambda variable: values.get(variable[0], variable[0]), url) if values else url
+    variables = {name: server.child("variables").child(name) for name in sorted(variables_in(url))}
+    open_variables = frozenset(name for name, variable in variables.items() if not variable.texts("enum"))
+    listed = {name: variable.texts("default") + variable.texts("enum") for name, variable in variables.items()}
+    choices = {name: dict.fromkeys(values) for name, values in listed.items() if values}
+    for values in islice(product(*choices.values()), MAX_ADDRESSES_PER_SERVER):
+        address = filled(url, dict(zip(choices, values, strict=True)))
+        yield _server(address, server)._replace(open_variables=open_variables)
 
 
 def _server(address: str, part: Part) -> Server:

@@ -13,7 +13,7 @@ _BINARY_KEYWORDS = {"type", "format", "contentMediaType", "description", "title"
 def shapes_of(schema: Part | None) -> frozenset[Shape]:
     """The shapes that its values may have; all of them where it doesn't say."""
     shapes: set[Shape] = set()
-    for part in _parts_of(schema, ("allOf", "anyOf", "oneOf")):
+    for part in parts_of(schema, ("allOf", "anyOf", "oneOf")):
         for name in part.texts("type"):
             if name != "null":
                 shapes.add("array" if name == "array" else "object" if name == "object" else "scalar")
@@ -22,7 +22,7 @@ def shapes_of(schema: Part | None) -> frozenset[Shape]:
 
 def properties_of(schema: Part | None) -> tuple[dict[str, Part], set[str]]:
     """An object's properties, and the names of those that are required."""
-    parts = _parts_of(schema, ("allOf",))
+    parts = parts_of(schema, ("allOf",))
     properties = {name: member for part in parts for name, member in part.child("properties").entries().items()}
     return properties, {name for part in parts for name in part.texts("required")}
 
@@ -40,7 +40,8 @@ def is_any_bytes(schema: Part | None) -> bool:
     )
 
 
-def _parts_of(schema: Part | None, keywords: tuple[str, ...]) -> list[Part]:
+def parts_of(schema: Part | None, keywords: tuple[str, ...]) -> list[Part]:
+    """The schema, and all that it leads to through `$ref` and these keywords."""
     parts = [] if schema is None else [schema]
     seen = set()
     for part in parts:

@@ -7,7 +7,6 @@ from restcompat.files.structured import read_json_or_yaml
 from restcompat.files.tree import File
 
 SUFFIXES = (".json", ".yaml", ".yml")
-APP_REFERENCE = r"\w+(\.\w+)*:\w+(\.\w+)*(\(\))?"
 
 _VERSION_KEY = rb"""(?:openapi|swagger)["']?\s*:\s*["']?\s*\d"""
 

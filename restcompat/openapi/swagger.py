@@ -7,7 +7,8 @@ from restcompat.openapi.description import Part
 from restcompat.openapi.model import Content, Parameter, RequestBody
 
 BODY_LOCATIONS = ("body", "formData")
-FORM_TYPES = ("application/x-www-form-urlencoded", "multipart/form-data")
+_URL_ENCODED, _MULTIPART = "application/x-www-form-urlencoded", "multipart/form-data"
+FORM_TYPES = (_URL_ENCODED, _MULTIPART)
 SCHEMA_KEYWORDS = frozenset(
     {"type", "format", "items", "default", "enum", "pattern", "multipleOf", "x-nullable", "x-extensible-enum"}
     | {"minimum", "maximum", "exclusiveMinimum", "exclusiveMaximum"}
@@ -48,7 +49,7 @@ def body_of(parameters: Sequence[Parameter], operation: Part) -> RequestBody | N
     }
     schema = operation.child("parameters").holding(form)
     forms = [media_type for media_type in consumed if media_type.lower().startswith(FORM_TYPES)]
-    usual = FORM_TYPES[any(field.part.text("type") == "file" for field in fields)]
+    usual = _MULTIPART if any(field.part.text("type") == "file" for field in fields) else _URL_ENCODED
     return RequestBody(bool(required), _contents(forms, usual, schema, fields[0].part), fields[0].part, fields)
 
 

@@ -237,6 +237,13 @@ def test_an_exploded_object_is_compared_with_separate_parameters():
     assert len(breaks(separate(), filters(explode=False))) == 2
 
 
+def test_what_an_exploded_object_demands_of_its_properties_together_counts():
+    either = {"type": "object", "properties": {"a": STRING, "b": INTEGER}, "maxProperties": 1}
+    assert breaks(separate(), api(parameters=[parameter("filter", either)])) == [
+        "incompatible bound-tightened POST /orders/query/filter"
+    ]
+
+
 def secured_by(name, scheme):
     return api({"components": {"securitySchemes": {name: scheme}}, "security": [{name: []}]})
 
@@ -245,6 +252,28 @@ def test_two_equal_security_schemes_may_be_merged():
     bearer = {"type": "http", "scheme": "bearer"}
     old = api({"components": {"securitySchemes": {"a": bearer, "b": bearer}}, "security": [{"b": []}]})
     assert breaks(old, secured_by("a", bearer)) == []
+
+
+KEY = {"type": "apiKey", "in": "header", "name": "X-Key"}
+
+
+def test_an_api_key_differs_from_an_optional_or_narrower_header():
+    optional, number = parameter("X-Key", location="header"), parameter("X-Key", INTEGER, "header", required=True)
+    assert breaks(api(parameters=[optional]), secured_by("key", KEY)) == [
+        "incompatible parameter-became-required POST /orders/header/x-key"
+    ]
+    assert breaks(secured_by("key", KEY), api(parameters=[number])) == [
+        "incompatible type-changed POST /orders/header/x-key"
+    ]
+
+
+def calls_back(expression, **members):
+    return api(callbacks={"done": {expression: {"post": operation()}}}, **members)
+
+
+def upload(**encoding):
+    form = {"schema": {"properties": {"file": {**STRING, "format": "binary"}}}, "encoding": {"file": encoding}}
+    return api(requestBody={"content": {"multipart/form-data": form}})
 
 
 SAME_MEANING = {
@@ -282,6 +311,17 @@ SAME_MEANING = {
     ),
     "media type where no body can be": (api(responses={"204": OK}), api(responses={"204": {**OK, **content()}})),
     "security moved to the operation": (api({"security": [{"key": []}]}), api(security=[{"key": []}])),
+    "escapes in a path": (api(path="/~a b"), api(path="/%7Ea%20b")),
+    "path without its slash": (api(), api(path="orders")),
+    "header case in a callback": tuple(calls_back(f"{{$request.header.{name}}}") for name in ("X-Url", "x-url")),
+    "path parameter renamed in a callback": tuple(
+        calls_back(f"https://a.test/{{$request.path.{name}}}", path=f"/o/{{{name}}}") for name in "ab"
+    ),
+    "API key as a header": (
+        api(parameters=[parameter("x-key", location="header", required=True)]),
+        secured_by("key", KEY),
+    ),
+    "usual content type written out": (upload(), upload(contentType="application/octet-stream")),
     "path item by reference": (
         api(),
         document({"/orders": ref("Orders", "pathItems")}, components={"pathItems": {"Orders": {"post": operation()}}}),
@@ -313,3 +353,88 @@ def test_a_finding_points_at_the_line_on_the_side_that_has_it():
         ("canonical", "api.yaml", 6),
         ("current", "api.yaml", 8),
     ]
+
+
+def test_becoming_required_points_at_that_key():
+    old = "openapi: 3.0.3\npaths:\n  /a:\n    get:\n      parameters:\n      - name: a\n        in: query\n"
+    assert [one.source.line for one in findings(old, old + "        required: true\n")] == [8]
+
+
+@pytest.mark.parametrize(
+    ("schema", "is_shadowed"),
+    [
+        (STRING, True),
+        ({**STRING, "pattern": "^[a-z]+$"}, True),
+        ({"enum": ["me"]}, True),
+        (INTEGER, False),
+        ({**STRING, "format": "uuid"}, False),
+        ({**STRING, "pattern": "^u-"}, False),
+        (FEW, False),
+    ],
+)
+def test_a_fixed_path_shadows_only_a_template_that_takes_its_word(schema, is_shadowed):
+    users = {"/users/{id}/keys": {"get": operation(parameters=[parameter("id", schema, "path")])}}
+    new = document({**users, "/users/me/keys": {"get": operation(), "put": operation()}})
+    assert breaks(document(users), new) == ["risky operation-shadowed GET /users/me/keys"] * is_shadowed
+
+
+def test_an_escaped_slash_is_another_path():
+    assert breaks(api(path="/a/b"), api(path="/a%2Fb")) == ["incompatible operation-removed POST /a/b"]
+
+
+@pytest.mark.parametrize(
+    ("make", "label"),
+    [
+        (lambda one: document(**{"x-ms-paths": {"/a?op=list": {"get": one}}}), "GET /a?op=list"),
+        (lambda one: document({"/a": {"x-amazon-apigateway-any-method": one}}), "ANY /a"),
+    ],
+)
+def test_operations_behind_well_known_extensions_are_compared(make, label):
+    assert changes(make(operation()), make(operation(parameters=[parameter(required=True)]))) == [
+        f"incompatible required-parameter-added {label}/query/q"
+    ]
+
+
+def test_a_response_that_leaves_its_range_is_compared_with_it():
+    old = api(responses={"200": content(FEW, "*/*")})
+    new = api(responses={"200": {"content": {"*/*": {"schema": FEW}, "application/json": {"schema": MANY}}}})
+    assert sorted(impacts(old, new)) == ["compatible", "incompatible"]
+
+
+def test_of_a_parameter_that_is_listed_twice_the_required_one_counts():
+    twice = api(parameters=[parameter(required=True), parameter()])
+    assert impacts(api(parameters=[parameter()]), twice) == ["incompatible"]
+
+
+def test_a_server_variable_that_gains_an_enum_loses_its_other_values():
+    free, listed = (
+        api({"servers": [{"url": "https://{shop}.a.test", "variables": {"shop": {"default": "x", **limit}}}]})
+        for limit in ({}, {"enum": ["x"]})
+    )
+    assert breaks(free, listed) == ["risky server-removed servers"]
+    assert breaks(listed, free) == []
+
+
+def swagger(**members):
+    return api({"swagger": "2.0"}, **members)
+
+
+def test_a_swagger_download_without_a_schema_goes_by_produces():
+    both, one = swagger(produces=["text/csv", "application/pdf"]), swagger(produces=["text/csv"])
+    assert breaks(both, one) == ["risky media-type-removed POST /orders/responses/application/pdf"]
+    assert breaks(one, both) == []
+
+
+def test_a_list_inside_a_swagger_list_has_its_own_delimiter():
+    old, new = (
+        swagger(parameters=[{"name": "q", "in": "query", "type": "array", "items": {**LIST, **delimiter}}])
+        for delimiter in ({}, {"collectionFormat": "pipes"})
+    )
+    assert changes(old, new) == ["incompatible serialization-changed POST /orders/query/q"]
+
+
+@pytest.mark.parametrize(("required", "impact"), [(False, "incompatible"), (True, "compatible")])
+def test_the_default_of_a_swagger_form_field_is_that_of_a_parameter(required, impact):
+    field = {"name": "q", "in": "formData", "required": required, **STRING}
+    old, new = (swagger(parameters=[{**field, "default": default}]) for default in "ab")
+    assert changes(old, new) == [f"{impact} default-changed POST /orders/body/q"]

@@ -100,6 +100,13 @@ def test_an_unruly_module_is_exported(tmp_path, code):
         ("sys.exit(0)", {}, "called sys.exit(0)"),
         ("os._exit(0)", {}, "ended its process"),
         ("time.sleep(600)", {"timeout": 0.5}, "timed out"),
+        ("time.sleep(600)", {"timeout": 3}, "It was waiting at main.py:9: time.sleep(600)"),
+        pytest.param(
+            "os.kill(os.getpid(), 9)",
+            {},
+            "was ended by signal 9",
+            marks=pytest.mark.skipif(sys.platform == "win32", reason="Windows has no signals"),
+        ),
         ("api = app; del app", {}, 'did you mean "api"?'),
         ("app = 1", {}, "has no openapi() method"),
         ("App.openapi = lambda self: {'openapi': '3.1.0'}", {}, "has no operations"),
@@ -183,6 +190,11 @@ def test_init_takes_an_app_to_a_check_that_points_at_the_code(tmp_path):
             {"app": "shop.web:app", "env": {"PYTHONPATH": "back"}},
         ),
         ({"api/main.py": "app = FastAPI()"}, {"app": "api.main:app", "canonical": "api-snapshots"}),
+        (
+            {"site/manage.py": "", "site/shop/settings.py": "INSTALLED_APPS = ['drf_spectacular']"},
+            {"command": ["python", "site/manage.py", "spectacular", "--format", "openapi-json"]},
+        ),
+        ({"manage.py": "", "shop/settings.py": "INSTALLED_APPS = []"}, None),
         ({"tests/a.py": "app = FastAPI()", "b.py": "# app = FastAPI()", "c.py": "FastAPI ("}, None),
     ],
 )

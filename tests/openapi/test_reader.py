@@ -247,3 +247,25 @@ def test_any_value_anywhere_gives_a_verdict_or_a_clear_error(sound):
             continue
         assert bool(forwards) == bool(backwards) == differs
         assert findings(flawed, render(read(flawed).value).decode()) == []
+
+
+@pytest.mark.parametrize(
+    ("reference", "cause"),
+    [
+        ("#/components/schemas/A", '"#" starts a comment unless it is in quotes'),
+        ("'#components/schemas/A'", 'did you mean "#/components/schemas/A"?'),
+        ("'#/openapi'", "must lead to a schema"),
+    ],
+)
+def test_a_miswritten_reference_is_named_at_its_line(reference, cause):
+    with pytest.raises(RestcompatError) as raised:
+        read(f"openapi: 3.0.3\ncomponents:\n  schemas:\n    A: {{}}\n    B:\n      items:\n        $ref: {reference}\n")
+    assert (raised.value.line, cause in raised.value.message) == (7, True)
+
+
+def test_lines_of_a_long_json_file_are_found_in_any_order():
+    keys = [f"k{number}" if number % 2 else f'"é{number}\\' for number in range(2000)]
+    description = read(document(**{"x-many": dict.fromkeys(keys, 1)}))
+    first = description.origin_of(("x-many",)).line + 1
+    numbers = [1999, 0, 1000, 3, 1998]
+    assert [description.origin_of(("x-many", keys[number])).line - first for number in numbers] == numbers

@@ -300,6 +300,13 @@ CASES = [
         api({"components": {"schemas": {"A": {**STRING, "description": "Text."}}}}),
         *["compatible documentation-changed components/schemas/A/description"] * 2,
     ),
+    pytest.param(
+        document({"/users/{name}": {"get": operation()}}),
+        document({"/users/{name}": {"get": operation()}, "/users/me": {"get": operation()}}),
+        ["compatible operation-added GET /users/me", "risky operation-shadowed GET /users/me"],
+        ["incompatible operation-removed GET /users/me"],
+        id="fixed path beside a template",
+    ),
     case("extension", api(), api({"x-owner": "shop"}), *["compatible extension-changed x-owner"] * 2),
     case("dialect", api(), api({"openapi": "3.1.0"}), *["compatible layout-changed openapi"] * 2),
     case(

@@ -18,8 +18,8 @@ from restcompat.openapi.description import Description
 from restcompat.openapi.export.process import run
 from restcompat.openapi.export.settings import Launch
 from restcompat.openapi.grammar import METHODS
+from restcompat.openapi.python_projects import APP_REFERENCE
 from restcompat.openapi.reader import describe
-from restcompat.openapi.sniffing import APP_REFERENCE
 
 _CHILD = os.path.join(os.path.dirname(__file__), "child.py")
 _MOST_NAMED = 5
@@ -47,7 +47,7 @@ def _answer(reference: str, setting: Node, launch: Launch) -> dict[str, Any]:
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
         # Not stdout, where the app may print.
         output = os.path.join(scratch, "answer.json")
-        arguments = [launch.python, _CHILD, reference, output]
+        arguments = [launch.python, _CHILD, reference, output, str(launch.seconds)]
         finished = run(arguments, launch.folder, launch.environment(), launch.seconds)
         if finished.trouble or not os.path.exists(output):
             trouble = finished.trouble or "ended its process before there was a document"

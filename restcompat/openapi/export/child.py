@@ -1,4 +1,4 @@
-"""Imports an app and saves its OpenAPI document. Usage: python child.py MODULE:ATTRIBUTE OUTPUT
+"""Imports an app and saves its OpenAPI document. Usage: python child.py MODULE:ATTRIBUTE OUTPUT SECONDS
 
 The project's own interpreter runs this file, so it uses only the standard library, as Python 3.8 has it.
 """
@@ -10,6 +10,7 @@ import inspect
 import json
 import os
 import sys
+import threading
 import traceback
 from typing import Any
 
@@ -50,7 +51,7 @@ def find_app(module: Any, attribute: str) -> Any:
         found = found.app
     if not has_document(found):
         raise NotAnAppError(
-            f'"{attribute}" is a {type(found).__name__}, which has no openapi() method; '
+            f'"{attribute}" is of the type {type(found).__name__}, which has no openapi() method; '
             "for frameworks other than FastAPI, give a `command` that prints the document"
         )
     return found
@@ -113,7 +114,18 @@ def failure(error: BaseException) -> dict[str, Any]:
     return {"error": cause, "place": own[-1] if own else None, "missing": isinstance(error, ModuleNotFoundError)}
 
 
-def main(reference: str, output: str) -> None:
+def say_where_it_waits(thread: int) -> None:
+    """Runs shortly before the time limit. The end of stderr goes into the message."""
+    own = [frame for frame in traceback.extract_stack(sys._current_frames()[thread]) if is_in_project(frame.filename)]
+    if own:
+        place = f"{os.path.relpath(own[-1].filename, PROJECT)}:{own[-1].lineno}"
+        print(f"It was waiting at {place}: {own[-1].line}", file=sys.__stderr__, flush=True)
+
+
+def main(reference: str, output: str, seconds: str) -> None:
+    watch = threading.Timer(float(seconds) * 0.75, say_where_it_waits, [threading.get_ident()])
+    watch.daemon = True
+    watch.start()
     here = os.path.dirname(os.path.abspath(__file__))
     sys.path[:] = [PROJECT, *(entry for entry in sys.path if entry != here), os.path.join(PROJECT, "src")]
     sys.argv[:] = [reference]

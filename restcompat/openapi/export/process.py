@@ -63,9 +63,15 @@ def _wait(process: "subprocess.Popen[bytes]", seconds: float, streams: Sequence[
         if any(_size(stream) > MAX_FILE_BYTES for stream in streams):
             return f"printed more than the limit of {MAX_FILE_BYTES >> 20} MiB"
         if process.returncode is not None:
-            return f"exited with status {process.returncode}" if process.returncode else ""
+            return _ending(process.returncode)
         if time.monotonic() > deadline:
             return f"timed out: it gave no document within {seconds:g} s (the target's `timeout`), and was stopped"
+
+
+def _ending(status: int) -> str:
+    if status < 0:
+        return f"was ended by signal {-status} ({signal.strsignal(-status)})"
+    return f"exited with status {status}" if status else ""
 
 
 def _kill_group(process: "subprocess.Popen[bytes]") -> None:
