@@ -1,7 +1,6 @@
 """Parses a snapshot as two halves, its models and its resource, since most edits leave the text of one alone."""
 
 import re
-from collections.abc import Mapping
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -15,10 +14,15 @@ from restcompat.files.tree import File
 _SCHEMA_KEY = re.compile(r'"schema"\s*:\s*\{')
 
 
+class Half(NamedTuple):
+    text: str
+    document: Document
+
+
 class SnapshotFile(NamedTuple):
     root: Node
-    halves: Mapping[str, Document]
-    """By their text. There are none for a file that was parsed whole."""
+    halves: tuple[Half, ...] = ()
+    """A file that was parsed whole has none."""
 
 
 def read_snapshot_file(file: File, earlier: SnapshotFile | None = None) -> SnapshotFile:
@@ -26,29 +30,37 @@ def read_snapshot_file(file: File, earlier: SnapshotFile | None = None) -> Snaps
     text = read_text(file)
     # A half fails to parse if the file is broken, or if the cut was inside a model. The whole file tells which.
     with suppress(RestcompatError):
-        if halved := _halved(text, file, earlier.halves if earlier else {}):
+        if halved := _halved(text, file, earlier.halves if earlier else ()):
             return halved
-    return SnapshotFile(_parsed(text, file).root, {})
+    return SnapshotFile(parse_json(text, file, max_nesting=MAX_SNAPSHOT_NESTING).root)
 
 
-def _halved(text: str, file: File, known: Mapping[str, Document]) -> SnapshotFile | None:
-    cut = key.start() if (key := _SCHEMA_KEY.search(text)) else 0
+def _halved(text: str, file: File, known: tuple[Half, ...]) -> SnapshotFile | None:
+    # `find` passes over the models several times faster than the pattern would.
+    key = _SCHEMA_KEY.search(text, text.find('"schema"'))
+    cut = key.start() if key else 0
     before = text[:cut].rstrip(" \t\n")
     if not before.endswith(","):
         return None
-    halves = {half: known.get(half) or _parsed(half, file) for half in (before[:-1] + "}", "{" + text[cut:])}
-    if [list(half.value) for half in halves.values()] != [["models"], ["schema"]]:
+    halves = _half(before[:-1] + "}", file, known), _half("{" + text[cut:], file, known)
+    models, schema = halves[0].document, halves[1].document
+    if list(models.value) != ["models"] or list(schema.value) != ["schema"]:
         return None
-    models, schema = halves.values()
-    lines_before = text.count("\n", 0, cut)
+    lines_before: int | None = None
 
     def line_of(steps: Steps) -> int | None:
-        if steps[:1] == ("schema",):
-            return lines_before + (schema.line_of(steps) or 1)
-        return models.line_of(steps)
+        nonlocal lines_before
+        if steps[:1] != ("schema",):
+            return models.line_of(steps)
+        if lines_before is None:
+            lines_before = text.count("\n", 0, cut)
+        return lines_before + (schema.line_of(steps) or 1)
 
     return SnapshotFile(Document(file, models.value | schema.value, line_of).root, halves)
 
 
-def _parsed(text: str, file: File) -> Document:
-    return parse_json(text, file, max_nesting=MAX_SNAPSHOT_NESTING)
+def _half(text: str, file: File, known: tuple[Half, ...]) -> Half:
+    for half in known:
+        if half.text == text:
+            return half
+    return Half(text, parse_json(text, file, max_nesting=MAX_SNAPSHOT_NESTING))
