@@ -80,7 +80,7 @@ def _restcompat(
 
 
 def main() -> None:
-    # Parsed documents are many small containers without cycles, which the collector would scan again and again.
+    # Imports create many objects and no garbage.
     gc.set_threshold(200_000, 50, 50)
     try:
         app(prog_name="restcompat")
@@ -93,4 +93,4 @@ def main() -> None:
         print_error(describe_crash(crash))
         sys.exit(2)
     finally:
-        gc.freeze()  # Spares the exit a last scan of them all.
+        gc.freeze()  # Spares the exit a last scan of every object.

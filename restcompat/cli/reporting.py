@@ -1,5 +1,6 @@
 """Runs a command's work, delivers its report in each format asked for, and exits with its verdict."""
 
+import gc
 import os
 import sys
 from collections.abc import Callable, Mapping, Sequence
@@ -23,6 +24,7 @@ _BY_SUFFIX = {
     ".sarif": Format.SARIF,
     ".html": Format.HTML,
 }
+_ALLOCATIONS_BETWEEN_COLLECTIONS = 3_000_000
 Renderers = Mapping[Format, Callable[[Report], str]]
 
 
@@ -36,6 +38,8 @@ def run_and_report(
 ) -> NoReturn:
     """`own_renderers` replace the usual ones, for a command whose JSON has a shape of its own."""
     on_stdout, in_files = _destinations(formats or [], outputs or [])
+    # Parsed documents are many small containers without cycles, which the collector would scan again and again.
+    gc.set_threshold(_ALLOCATIONS_BETWEEN_COLLECTIONS)
     report = _outcome(work)
     for error in report.errors:
         print_error(error)

@@ -117,8 +117,8 @@ def _syntax_cause(text: str, offset: int, complaint: str) -> str:
     if offset >= len(text.rstrip()) or complaint.startswith("Unterminated"):
         return "is not valid JSON: it ends too early, as if it were cut off"
     found = text[offset]
-    if found in "]}" and text[:offset].rstrip().endswith(","):
-        return f"is not valid JSON: remove the comma before {found}"
+    if "trailing comma" in complaint or (found in "]}" and text[:offset].rstrip().endswith(",")):
+        return "is not valid JSON: remove the comma before the closing bracket"
     if found in "/#":
         return "is not valid JSON: JSON has no comments"
     return f"is not valid JSON: {complaint.removesuffix(' at').lower()}, found {found!a}"

@@ -31,9 +31,13 @@ def decode(content: bytes, file: File, *, fallback: str | None = None) -> str:
             ) from None
         text = content.decode(fallback)
     text = text.lstrip("\ufeff")
-    if "\r" in text:
+    # Bytes are searched several times as fast as text that holds wide characters.
+    if b"\r" in content:
         text = re.sub(r"\r*\n|\r", "\n", text) if "\r\r\n" in text else text.replace("\r\n", "\n").replace("\r", "\n")
-    _refuse_leftovers(text, file)
+    if encoding != "utf-8" or b"<<<<<<<" in content:
+        _refuse_conflict(text, file)
+    if text.startswith("version https://git-lfs."):
+        raise file.error("is a Git LFS pointer, not the file itself; run `git lfs pull`", 1)
     return text
 
 
@@ -51,8 +55,6 @@ def _encoding_of(content: bytes) -> str:
     return "utf-8"
 
 
-def _refuse_leftovers(text: str, file: File) -> None:
-    if "<" in text and "<<<<<<<" in text and (marker := re.search(r"^<{7}( .*)?$", text, re.MULTILINE)):
+def _refuse_conflict(text: str, file: File) -> None:
+    if marker := re.search(r"^<{7}( .*)?$", text, re.MULTILINE):
         raise file.error("has a merge-conflict marker; resolve the conflict", line_at(text, marker.start()))
-    if text.startswith("version https://git-lfs."):
-        raise file.error("is a Git LFS pointer, not the file itself; run `git lfs pull`", 1)

@@ -10,7 +10,7 @@ from yaml import events
 
 from restcompat.core.errors import RestcompatError
 from restcompat.files.document import Document, Steps
-from restcompat.files.limits import MAX_ALIASED_CHARACTERS, MAX_NESTING, too_deep
+from restcompat.files.limits import MAX_NESTING, most_aliased_characters, too_deep
 from restcompat.files.text import read_text
 from restcompat.files.tree import File
 from restcompat.files.yaml_scalars import MAY_BE_TYPED, plain_value, tagged_value
@@ -51,6 +51,7 @@ class _Builder:
         self._file = file
         self._anchors: dict[str, tuple[Any, int]] = {}
         self._aliased = 0
+        self._most_aliased = most_aliased_characters(len(text))
         self.lines: dict[int, Any] = {}
         """For each container, by identity, the zero-based lines of its members."""
 
@@ -148,10 +149,8 @@ class _Builder:
             raise self._error(event, f'the alias "*{event.anchor}" has no finished anchor above it')
         value, size = self._anchors[event.anchor]
         self._aliased += size
-        if self._aliased > MAX_ALIASED_CHARACTERS:
-            raise self._error(
-                event, f"its aliases expand to more than the limit of {MAX_ALIASED_CHARACTERS:,} characters"
-            )
+        if self._aliased > self._most_aliased:
+            raise self._error(event, f"its aliases expand to more than the limit of {self._most_aliased:,} characters")
         return value
 
     def _error(self, event: Any, message: str) -> RestcompatError:

@@ -10,6 +10,8 @@ from restcompat.pegasus.types import Container, Enum, Fixed, Record, Type, Union
 
 _BITS = {"int": 31, "long": 63}
 _PLAIN: dict[str, type] = {"string": str, "boolean": bool, "null": type(None)}
+# From here on, a number rounds to infinity in 32 bits.
+_FLOAT_OVERFLOW = 2.0**128 - 2.0**103
 
 
 def coerced(value: Any, type_: Type, models: Models) -> Any:
@@ -58,7 +60,7 @@ def _single_precision(number: float) -> float:
     stored = struct.unpack("<f", bits)[0]
     # Java prints at least two digits.
     candidates = (float(f"{stored:.{digits}g}") for digits in range(2, 10))
-    return next(candidate for candidate in candidates if struct.pack("f", candidate) == struct.pack("f", stored))
+    return next(each for each in candidates if abs(each) < _FLOAT_OVERFLOW and struct.pack("<f", each) == bits)
 
 
 def _is_bytes(value: Any) -> bool:

@@ -32,9 +32,10 @@ def after_check(report: Report, request: Request) -> str:
 
 def stale_notes(unused: Sequence[Acceptance], spent_ids: Collection[str], request: Request) -> Iterator[str]:
     prune = command("accept --prune", request, against=True)
-    for spent, cause in ((False, "they no longer match a change"), (True, "the base has them, so they do not count")):
+    unmatched = "no longer match a change" + ("" if request.against else ", as is usual after `build`")
+    for spent, cause in ((False, unmatched), (True, "are in the base already, and so do not count")):
         if names := [entry.label for entry in unused if (entry.id in spent_ids) is spent]:
-            yield f"stale in {FILE_NAME}, as {cause}: {listed(names)}; {prune} removes those that nothing needs"
+            yield f"entries of {FILE_NAME} that {cause}: {listed(names)}; {prune} removes them once they are stale"
 
 
 def _after_failure(report: Report, request: Request) -> str:

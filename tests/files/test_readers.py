@@ -113,6 +113,7 @@ ALIAS_BOMB = "a0: &a0 [x]\n" + "".join(f"a{n}: &a{n} [{f'*a{n - 1},' * 9}]\n" fo
         ("a: !!python/name:os.system x", "is not supported"),
         ("a: 1\nb: \x07", "a:2: is not valid YAML: it holds the control character"),
         (ALIAS_BOMB, "aliases expand to more than the limit"),
+        (ALIAS_BOMB.partition("a6:")[0], "aliases expand to more than the limit"),
         ("[" * 100_000, "nested deeper than the limit"),
     ],
     ids=lambda value: repr(value)[:30],

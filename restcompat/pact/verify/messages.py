@@ -3,7 +3,6 @@
 import json
 from base64 import b64decode, b64encode
 from typing import Any
-from wsgiref.headers import Headers
 
 from restcompat.core.errors import did_you_mean
 from restcompat.pact.contract.model import Interaction
@@ -11,6 +10,7 @@ from restcompat.pact.verify import rules
 from restcompat.pact.verify.calls import call
 from restcompat.pact.verify.errors import StepFailedError
 from restcompat.pact.verify.hooks import Producers
+from restcompat.pact.verify.provider import headers_from
 from restcompat.pact.verify.values import Message, ProviderResponse
 
 _PART = "the producer"
@@ -57,7 +57,7 @@ def _as_response(message: Message, interaction: Interaction) -> ProviderResponse
         ("Content-Type", message.content_type or _expected_type(interaction) or usual_type),
         ("Pact-Message-Metadata", b64encode(metadata).decode()),
     ]
-    return ProviderResponse(200, Headers(headers), body)
+    return ProviderResponse(200, headers_from(headers), body)
 
 
 def _expected_type(interaction: Interaction) -> str | None:

@@ -1,6 +1,7 @@
 """Sending requests to the provider, exactly as they are given."""
 
 import http.client
+import re
 import ssl
 import time
 from base64 import b64encode
@@ -25,6 +26,11 @@ _CONNECTION_HEADERS = frozenset(["connection", "content-length", "keep-alive", "
 
 def end_to_end(headers: Iterable[tuple[str, str]]) -> list[tuple[str, str]]:
     return [(name, value) for name, value in headers if name.lower() not in _CONNECTION_HEADERS]
+
+
+def headers_from(fields: Iterable[tuple[str, str]]) -> Headers:
+    """Folded lines and control characters become a space, as HTTP allows. Recent Pythons would refuse them."""
+    return Headers([(name, re.sub(r"[\x00-\x08\n-\x1f\x7f]+[ \t]*", " ", value)) for name, value in fields])
 
 
 class Endpoint:
@@ -86,7 +92,9 @@ class Endpoint:
             connection.putheader("Content-Length", str(len(request.body)))
         connection.endheaders(request.body)
         with connection.getresponse() as response:
-            return ProviderResponse(response.status, Headers(response.getheaders()), b"".join(self._chunks(response)))
+            return ProviderResponse(
+                response.status, headers_from(response.getheaders()), b"".join(self._chunks(response))
+            )
 
     def _chunks(self, response: http.client.HTTPResponse) -> Iterator[bytes]:
         size, deadline = 0, time.monotonic() + self._timeout

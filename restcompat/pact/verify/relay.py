@@ -9,7 +9,7 @@ from typing import Any
 from wsgiref.headers import Headers
 
 from restcompat.pact.verify.conductor import Conductor
-from restcompat.pact.verify.provider import end_to_end
+from restcompat.pact.verify.provider import end_to_end, headers_from
 from restcompat.pact.verify.values import ProviderRequest, ProviderResponse
 
 _HOST = "127.0.0.1"
@@ -90,7 +90,7 @@ class _Handler(BaseHTTPRequestHandler):
     def _relay(self) -> None:
         path, _, query = self.path.partition("?")
         body = self.rfile.read(int(self.headers.get("Content-Length", 0)))
-        headers = Headers(end_to_end(self.headers.items()))
+        headers = headers_from(end_to_end(self.headers.items()))
         response = self.server.answer(ProviderRequest(self.command, path, query, headers, body))
         self.send_response_only(response.status)
         for name, value in end_to_end(response.headers.items()):
