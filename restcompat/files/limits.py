@@ -4,11 +4,12 @@ MAX_FILE_BYTES = 256 * 1024 * 1024
 MAX_NESTING = 500
 # A snapshot spells a model out where it is first used, so a chain of models nests three levels for each link.
 MAX_SNAPSHOT_NESTING = 15_000
+MAX_ALIASED_CHARACTERS = 20_000_000
 
 
 def most_aliased_characters(file_characters: int) -> int:
     """It follows the file's size, so that a small file cannot stand for a large job."""
-    return min(200_000 + 100 * file_characters, 20_000_000)
+    return min(200_000 + 100 * file_characters, MAX_ALIASED_CHARACTERS)
 
 
 def too_deep(limit: int) -> str:
