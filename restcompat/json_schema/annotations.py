@@ -7,7 +7,7 @@ from restcompat.json_schema.keywords import COMPOSITION
 from restcompat.json_schema.schema import Conjunction, Schema, conjuncts
 
 HIDING_KEYWORD = {"request": "readOnly", "response": "writeOnly"}
-_NOTES = ("default", "deprecated", "x-sunset")
+_NOTES = ("default", "deprecated", "x-sunset", "xml")
 
 
 def annotated(schemas: Conjunction) -> list[Schema]:

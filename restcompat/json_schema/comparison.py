@@ -38,7 +38,8 @@ def compare_schemas(old: SchemaDocument, new: SchemaDocument, uses: Iterable[Use
     for use in uses:
         schemas = (before.inline(use.old, use.subject),), (after.inline(use.new, use.subject),)
         if not are_same(*schemas):
-            mode = Mode(use.direction, use.wire, use.omissible, old_is_inner=use.direction == "request")
+            is_request, is_text_body = use.direction == "request", use.wire == "text-body"
+            mode = Mode(use.direction, use.wire, use.omissible, old_is_inner=is_request, may_be_xml=is_text_body)
             touched[use.direction].append((schemas_pair(*schemas, mode), use.used_by))
     return [finding for direction, found in touched.items() for finding in _Reporter(direction, found).findings()]
 
@@ -85,7 +86,8 @@ class _Reporter:
     def _witness(self, sightings: list[Sighting]) -> Witness | None:
         for change, outcome in sightings[:_ROUTES_TRIED]:
             routes = islice(self._reach.routes(outcome), max(_ROUTES_TRIED // len(sightings), 1))
-            if witness := self._witness_maker.witness(change, outcome.pair, routes):
+            is_certain = change.impact is Impact.INCOMPATIBLE
+            if witness := self._witness_maker.witness(change, outcome.pair, routes, is_certain=is_certain):
                 return witness
         return None
 

@@ -19,14 +19,14 @@ NUMBERS = frozenset({"minimum", "maximum", "exclusiveMinimum", "exclusiveMaximum
 COMPOSITION = frozenset({"$ref", "allOf", "anyOf", "oneOf", "discriminator"})
 CONDITIONS = frozenset({"not", "if", "then", "else", "dependentSchemas"})
 APPLIED_IN_PLACE = COMPOSITION | CONDITIONS
-ANNOTATIONS = frozenset({"nullable", "readOnly", "writeOnly", "deprecated", "x-sunset", "default"})
+ANNOTATIONS = frozenset({"nullable", "readOnly", "writeOnly", "deprecated", "x-sunset", "default", "xml"})
 
 _LARGEST = 2**1023
 _ANYTHING = (dict, list, str, int, float, bool)
 _EXPECTED: dict[str, tuple[type, ...]] = {
     **dict.fromkeys(SUBSCHEMA, (dict, bool)),
     **dict.fromkeys([*SUBSCHEMA_LIST, "enum", "required", "x-extensible-enum"], (list,)),
-    **dict.fromkeys([*SUBSCHEMA_MAP, "dependentRequired", "discriminator"], (dict,)),
+    **dict.fromkeys([*SUBSCHEMA_MAP, "dependentRequired", "discriminator", "xml"], (dict,)),
     **dict.fromkeys(COUNTS, (int,)),
     **dict.fromkeys(NUMBERS, (int, float)),
     **dict.fromkeys(["$ref", "pattern", "format", "contentEncoding", "contentMediaType"], (str,)),

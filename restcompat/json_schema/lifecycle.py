@@ -10,6 +10,7 @@ from restcompat.core.location import Location
 from restcompat.core.rule import Rule
 from restcompat.core.values import quoted
 from restcompat.json_schema import rules
+from restcompat.json_schema.wording import both_values
 
 Said = Mapping[str, Any]
 """What is written about the thing, with or without `deprecated` and `x-sunset`."""
@@ -25,7 +26,7 @@ def judge_removal(said: Said) -> tuple[Impact, str]:
     day = _day(written)
     if day is None:
         return Impact.INCOMPATIBLE, f"; its sunset, {quoted(written)}, is not a date"
-    if day > datetime.now(UTC).date():
+    if not _has_passed(day):
         return Impact.INCOMPATIBLE, f" before its sunset on {day}"
     return Impact.COMPATIBLE, f" after its sunset on {day}"
 
@@ -45,17 +46,19 @@ def deprecation_changes(old: Said, new: Said) -> Iterator[tuple[Rule, Impact, di
         return
     old_day, new_day = _day(before), _day(after)
     is_kept = new_day is not None and (before is None or (old_day is not None and old_day <= new_day))
-    if was or not is_kept:
-        words = {
-            "before": "none" if before is None else quoted(before),
-            "after": "none" if after is None else quoted(after),
-        }
-        impact = Impact.COMPATIBLE if is_kept else Impact.INCOMPATIBLE
-        yield rules.SUNSET_CHANGED, impact, {"old": before, "new": after, **words}
+    # It could go with the next change, and nobody would have had notice.
+    is_backdated = before is None and new_day is not None and _has_passed(new_day)
+    if was or not is_kept or is_backdated:
+        impact = Impact.RISKY if is_backdated else Impact.COMPATIBLE if is_kept else Impact.INCOMPATIBLE
+        yield rules.SUNSET_CHANGED, impact, both_values(before, after)
 
 
 def _is_deprecated(said: Said) -> bool:
     return str(said.get("deprecated")).lower() == "true"
+
+
+def _has_passed(day: date) -> bool:
+    return day <= datetime.now(UTC).date()
 
 
 def _day(written: Any) -> date | None:

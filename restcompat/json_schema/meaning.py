@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from restcompat.json_schema.keywords import APPLIED_IN_PLACE, KINDS, key_of, kind_of
 from restcompat.json_schema.schema import Conjunction, Schema, conjuncts
 from restcompat.json_schema.shape import STRUCTURE, Shape, shape_of
+from restcompat.json_schema.subtypes import heirs_of, mapped_subtypes
 
 # Unions side by side multiply. Beyond this many alternatives, the further ones are compared one by one.
 MAX_ALTERNATIVES = 256
@@ -131,13 +132,6 @@ def meaning_of(schemas: Conjunction) -> Meaning:
     return meaning
 
 
-def mapped_subtypes(union: Schema) -> dict[str, Schema]:
-    """What each value in a discriminator's `mapping` selects."""
-    mapping = union.keywords["discriminator"].get("mapping")
-    listed = mapping.items() if isinstance(mapping, dict) else ()
-    return {value: target for value, name in listed if (target := union.version.find(union.version.mapped(name)))}
-
-
 def _unions_among(members: list[Schema], named: tuple[Schema, ...]) -> list[tuple[Schema, str]]:
     """A parent stands for its subtypes where it is `named`, but not where a subtype inherits from it."""
     unions: list[tuple[Schema, str]] = []
@@ -152,7 +146,7 @@ def _unions_among(members: list[Schema], named: tuple[Schema, ...]) -> list[tupl
 
 def _branches(union: Schema, keyword: str, seen: set[Schema]) -> list[Branch]:
     if keyword == "discriminator":
-        heirs = map(union.version.target, union.version.heirs(union))
+        heirs = map(union.version.target, heirs_of(union))
         family = dict.fromkeys([union, *heirs, *mapped_subtypes(union).values()])
         return [Branch(union, keyword, schema) for schema in family]
     branches = []

@@ -7,7 +7,7 @@ from restcompat.core.levels import Impact
 from restcompat.core.location import Direction
 from restcompat.core.rule import Rule
 from restcompat.json_schema.places import Place
-from restcompat.json_schema.schema import Conjunction
+from restcompat.json_schema.schema import Conjunction, Schema
 from restcompat.json_schema.shape import Shape
 from restcompat.json_schema.uses import Wire
 
@@ -27,6 +27,8 @@ class Mode(NamedTuple):
     """A property that one side doesn't declare may have any value there. So it is under `not`."""
     values_only: bool = False
     """What admits and refuses the same values is no change, not even the removal of a property."""
+    may_be_xml: bool = False
+    """It is in a body that isn't JSON, so the `xml` keyword counts."""
 
     def inner_first(self, old: Side, new: Side) -> tuple[Side, Side]:
         """It also turns (inner, outer) back into (old, new)."""
@@ -118,18 +120,22 @@ def change(rule: Rule, place: Place, breaks: bool | None, *probes: Probe, **deta
 
 
 def schemas_pair(old: Conjunction, new: Conjunction, mode: Mode) -> Schemas:
-    """It passes references that both versions make, so that all ways to a component meet in one pair."""
     if len(old) > 1 or len(new) > 1:
         return Schemas(tuple(dict.fromkeys(old)), tuple(dict.fromkeys(new)), mode)
+    return Schemas(*past_references(old[0], new[0]), mode)
+
+
+def past_references(old: Schema, new: Schema) -> tuple[Conjunction, Conjunction]:
+    """It passes references that both versions make, so that all ways to a component meet in one pair."""
     passed = set()
-    while old[0].keywords.keys() == new[0].keywords.keys() == {"$ref"}:
-        reference = new[0].keywords["$ref"]
-        is_retargeted = reference != old[0].keywords["$ref"] and old[0].version.find(reference)
+    while old.keywords.keys() == new.keywords.keys() == {"$ref"}:
+        reference = new.keywords["$ref"]
+        is_retargeted = reference != old.keywords["$ref"] and old.version.find(reference)
         if is_retargeted or reference in passed:
             break
         passed.add(reference)
-        old, new = (old[0].target(),), (new[0].target(),)
-    return Schemas(old, new, mode)
+        old, new = old.target(), new.target()
+    return (old,), (new,)
 
 
 def inclusion(inner: Conjunction, outer: Conjunction, mode: Mode) -> Schemas:

@@ -3,16 +3,13 @@
 from math import ceil, floor, inf, lcm
 from typing import TYPE_CHECKING, NamedTuple
 
+from restcompat.json_schema.formats import INTEGER_FORMATS
 from restcompat.json_schema.shape import Shape
 
 if TYPE_CHECKING:
     from fractions import Fraction
 
 LOWER, UPPER = ("minimum", "exclusiveMinimum"), ("maximum", "exclusiveMaximum")
-INTEGER_FORMATS = {
-    **{f"int{bits}": (-(2 ** (bits - 1)), 2 ** (bits - 1) - 1) for bits in (8, 16, 32, 64)},
-    **{f"uint{bits}": (0, 2**bits - 1) for bits in (8, 16, 32, 64)},
-}
 
 
 class Bound(NamedTuple):
@@ -28,14 +25,16 @@ def written_bound(shape: Shape, end: tuple[str, str]) -> Bound:
     return max(bounds, default=Bound(-inf, False))
 
 
-def bound(shape: Shape, end: tuple[str, str], kind: str, *, by_format: bool = False) -> Bound:
-    """For integers it is always inclusive."""
+def bound(shape: Shape, end: tuple[str, str], kind: str, *, narrowest: bool = False) -> Bound:
+    """For integers it is always inclusive. The `narrowest` also heeds their step and their format."""
     limit, exclusive = written_bound(shape, end)
     if kind != "integer":
         return Bound(limit, exclusive or limit % 1 == 0)
     if limit != -inf:
         limit = floor(limit) + 1 if exclusive else ceil(limit)
-    for name in shape.values("format") if by_format else ():
+        if narrowest and "multipleOf" in shape.said and (step := step_of(shape, kind)):
+            limit += -limit % step.numerator
+    for name in shape.values("format") if narrowest else ():
         least, most = INTEGER_FORMATS.get(name, (-inf, inf))
         limit = max(limit, least if end is LOWER else -most)
     return Bound(limit, False)

@@ -361,6 +361,15 @@ DEFAULT_CHANGED = Rule(
     example="default: 20 becomes default: 50",
 )
 
+XML_CHANGED = Rule(
+    id="schema.xml-changed",
+    impact=Impact.INCOMPATIBLE,
+    message="its xml changed from {before} to {after}",
+    why="Clients write and read the old element or attribute. It counts only in a body that isn't JSON.",
+    migrate="Add a property with the new name, and deprecate the old one.",
+    example="xml: {name: pet} becomes xml: {name: animal}",
+)
+
 DEPRECATION_ADDED = Rule(
     id="schema.deprecation-added",
     impact=Impact.COMPATIBLE,

@@ -3,6 +3,7 @@
 from typing import Any
 
 from restcompat.json_schema.schema import Conjunction, Schema, Version
+from restcompat.json_schema.subtypes import heirs_of, mapped_reference
 
 
 def are_same(old: Conjunction, new: Conjunction) -> bool:
@@ -13,11 +14,14 @@ def are_same(old: Conjunction, new: Conjunction) -> bool:
 def _is_same(old: Schema, new: Schema) -> bool:
     if old is new:
         return True
-    if old.raw != new.raw or old.left_out != new.left_out:
-        return False
     targets = _targets(old.version, new.version)
     references = targets.references_in(old, new)
     return references is not None and all(map(targets.is_untouched, references))
+
+
+def has_same_text(old: Schema, new: Schema) -> bool:
+    """Whatever became of what they refer to."""
+    return _targets(old.version, new.version).references_in(old, new) is not None
 
 
 def touched_properties(old: Schema, new: Schema) -> set[str]:
@@ -42,6 +46,7 @@ class _Targets:
         self._new = new
         self._dialects_differ = old.reads_beside_references != new.reads_beside_references
         self._untouched: dict[str, bool] = {}
+        self._references: dict[tuple[Schema, Schema], list[str] | None] = {}
 
     def is_untouched(self, reference: str) -> bool:
         if reference not in self._untouched:
@@ -54,12 +59,19 @@ class _Targets:
         return is_equal and (not references or all(map(self.is_untouched, references)))
 
     def references_in(self, old: Schema, new: Schema) -> list[str] | None:
+        """None unless the two have the same text."""
+        if (old, new) not in self._references:
+            is_equal = old.raw == new.raw and old.left_out == new.left_out
+            self._references[old, new] = self._references_in_equals(old, new) if is_equal else None
+        return self._references[old, new]
+
+    def _references_in_equals(self, old: Schema, new: Schema) -> list[str] | None:
         """Of two schemas that Python takes for equal. None if they aren't: it also takes `1` for `true`."""
         references: list[str] = []
         if type(old.raw) is not dict:
             return references if type(old.raw) is type(new.raw) else None
         if "discriminator" in old.raw:
-            references += self._old.heirs(old) + self._new.heirs(new)
+            references += heirs_of(old) + heirs_of(new)
         return references if self._collect(old.raw, new.raw, references) else None
 
     def _explore(self, start: str) -> None:
@@ -85,7 +97,7 @@ class _Targets:
         if reference in self._untouched:
             return [] if self._untouched[reference] else None
         old, new = self._old.find(reference), self._new.find(reference)
-        return self.references_in(old, new) if old and new and old.raw == new.raw else None
+        return self.references_in(old, new) if old and new else None
 
     def _collect(self, old: dict[Any, Any], new: Any, references: list[str]) -> bool:
         for key, value in old.items():
@@ -97,7 +109,7 @@ class _Targets:
                         return False
             elif kind is dict or (kind is list and key != "required"):
                 if key == "discriminator" and kind is dict and type(value.get("mapping")) is dict:
-                    references += map(self._old.mapped, value["mapping"].values())
+                    references += map(mapped_reference, value["mapping"].values())
                 if not self._collect(value if kind is dict else dict(enumerate(value)), new[key], references):
                     return False
             elif kind is not type(new[key]):

@@ -7,13 +7,13 @@ from typing import Any
 from restcompat.core.location import Direction
 from restcompat.json_schema.annotations import is_hidden
 from restcompat.json_schema.keywords import KINDS, key_of, kind_of, names_in
-from restcompat.json_schema.meaning import Alternative, Meaning, mapped_subtypes, meaning_of
-from restcompat.json_schema.scalar_samples import LONGEST_TEXT, numbers, texts
-from restcompat.json_schema.schema import Conjunction
+from restcompat.json_schema.meaning import Alternative, Meaning, meaning_of
+from restcompat.json_schema.scalar_samples import LONGEST_TEXT, MOST_MEMBERS, numbers, texts
+from restcompat.json_schema.schema import Conjunction, conjuncts
 from restcompat.json_schema.shape import Shape, matches
+from restcompat.json_schema.tags import tag_of
 from restcompat.json_schema.validation import validates
 
-MOST_MEMBERS = 5000
 _TRIES = 150
 _DEEPEST = 100
 # These are met by trial, and the rest by construction.
@@ -46,7 +46,7 @@ class Sampler:
         meaning = meaning_of(schemas)
         drafts = (self._drafts(it, kind) for it in meaning.alternatives for kind in KINDS if kind in it.shape.kinds)
         is_certain = not _needs_trial(meaning)
-        for draft in islice(_in_turn(drafts), _TRIES):
+        for draft in islice(_in_turn(drafts), MOST_MEMBERS if is_certain else _TRIES):
             if is_certain or (is_small(draft) and validates(schemas, draft, self._direction)):
                 yield draft
         if meaning.admits_null:
@@ -58,17 +58,20 @@ class Sampler:
         if least is None:
             return
         yield least
+        for name in _asked_about(shape):
+            if name not in least and name not in shape.declared:
+                yield from self._varied(shape, least, name, islice(self._others(shape.member(name), 0), 2))
         names = [name for name in shape.declared if name not in given and self._travels(shape, name)]
         for skipped in range(3):
             for name in names:
-                for value in islice(
-                    self._others(shape.member(name), skipped), 1 if skipped or name not in least else 0
-                ):
-                    if larger := self._completed(shape, least | {name: value}):
-                        yield larger
-            members = {name: value for name in names for value in self.first(shape.member(name))}
-            if not skipped and (full := self._completed(shape, least | members)):
-                yield full
+                if skipped or name not in least:
+                    yield from self._varied(shape, least, name, islice(self._others(shape.member(name), skipped), 1))
+            if not skipped:
+                members = {name: value for name in names for value in self.first(shape.member(name))}
+                yield from filter(None, [self._completed(shape, least | members)])
+
+    def _varied(self, shape: Shape, base: dict[str, Any], name: str, values: Iterable[Any]) -> Iterator[dict[str, Any]]:
+        return filter(None, (self._completed(shape, base | {name: value}) for value in values))
 
     def arrays(self, shape: Shape, given: dict[int, Any]) -> Iterator[list[Any]]:
         counts = {part.child("contains"): part.keywords.get("minContains", 1) for part in shape.holders("contains")}
@@ -148,11 +151,26 @@ class Sampler:
             schemas = (*contained.get(index, ()), *shape.item(index))
             if schemas not in sources:
                 others = self._others(schemas, variant)
-                sources[schemas] = _distinct(others) if "uniqueItems" in shape.said else cycle(islice(others, 1))
+                is_unique = "uniqueItems" in shape.said
+                sources[schemas] = self._distinct(schemas, others) if is_unique else cycle(islice(others, 1))
             items += [given[index]] if index in given else islice(sources[schemas], 1)
             if len(items) <= index:
                 return None
         return items
+
+    def _distinct(self, schemas: Conjunction, values: Iterable[Any]) -> Iterator[Any]:
+        used: set[Hashable] = set()
+        for value in filter(is_small, chain(values, self._further_objects(schemas))):
+            if (key := key_of(value)) not in used:
+                used.add(key)
+                yield value
+
+    def _further_objects(self, schemas: Conjunction) -> Iterator[dict[str, Any]]:
+        """The first object, with each value that one of its properties can have."""
+        for shape, _ in meaning_of(schemas).open.get("object", [])[:1]:
+            for base in (value for value in self.first(schemas) if isinstance(value, dict)):
+                for name in (name for name in shape.declared if self._travels(shape, name)):
+                    yield from self._varied(shape, base, name, self._others(shape.member(name), 1))
 
     def _others(self, schemas: Conjunction, skipped: int) -> Iterator[Any]:
         """Like `values`, but safe for a part of the value that is being made."""
@@ -164,25 +182,6 @@ class Sampler:
             first = list(islice(later, 1))
             self._depth -= _DEEPEST // 2
             yield from first
-
-
-def _distinct(values: Iterable[Any]) -> Iterator[Any]:
-    used: set[Hashable] = set()
-    for value in filter(is_small, values):
-        if (key := key_of(value)) not in used:
-            used.add(key)
-            yield value
-
-
-def tag_of(alternative: Alternative) -> dict[str, Any]:
-    """The member that a discriminator needs, where the alternative's own keywords don't say it."""
-    for branch in (branch for branch in alternative.branches if branch.is_discriminated):
-        name, target = str(branch.union.keywords["discriminator"].get("propertyName")), branch.schema.unwrapped()
-        member = meaning_of(alternative.shape.member(name))
-        if "string" in member.open and not member.symbols:
-            mapped = (value for value, selected in mapped_subtypes(branch.union).items() if selected is target)
-            return {name: next(mapped, target.subject)}
-    return {}
 
 
 def is_small(value: Any) -> bool:
@@ -198,6 +197,12 @@ def is_small(value: Any) -> bool:
         if len(members) > 2 * MOST_MEMBERS or characters > LONGEST_TEXT:
             return False
     return True
+
+
+def _asked_about(shape: Shape) -> list[str]:
+    """The properties that its `not` and `if` look at."""
+    guards = conjuncts(shape.children("not") + shape.children("if"), set())
+    return list(dict.fromkeys(name for guard in guards for name in guard.keywords.get("properties", ())))
 
 
 def _needs_trial(meaning: Meaning) -> bool:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from math import ceil, floor, inf
 from random import Random
 
-from restcompat.json_schema.formats import EXAMPLES
+from restcompat.json_schema.formats import EXAMPLES, string_formats
 from restcompat.json_schema.keywords import kind_of
 from restcompat.json_schema.pattern_samples import sample_text
 from restcompat.json_schema.patterns import PatternError, compiled
@@ -12,6 +12,8 @@ from restcompat.json_schema.ranges import LOWER, UPPER, span, step_of, written_b
 from restcompat.json_schema.shape import Shape, matches
 
 LONGEST_TEXT = 70_000
+MOST_MEMBERS = 5000
+"""In an array or object of a sample. So many distinct scalars can be made, for `uniqueItems`."""
 _FILLERS = "abcA0-_ .!é"
 _STRETCHES = (0, 1, 2, 3, 5, 8, 16, 40, 100, 300)
 _DRAWS = 60
@@ -31,8 +33,8 @@ def texts(shape: Shape) -> Iterator[str]:
 
 
 def _drafts(shape: Shape, least: int, most: float) -> Iterator[str]:
-    examples = [EXAMPLES[name] for name in shape.values("format") if name in EXAMPLES]
-    for example in examples:
+    names = sorted(string_formats(*(part.keywords for part in shape.parts)))
+    for example in (EXAMPLES[name] for name in names if name in EXAMPLES):
         padding = "a" * (least - len(example))
         yield f"{example}/{padding[1:]}" if padding and "//" in example else padding + example
     for pattern in shape.values("pattern"):
@@ -42,6 +44,8 @@ def _drafts(shape: Shape, least: int, most: float) -> Iterator[str]:
     yield from ("", "a" * (length + 1), "a" * (length + 20), *(f"{'a' * length}{end}" for end in "0A-!"))
     yield from (f"{number:a>{length}}" for number in range(1, 100))
     yield "a" * int(min(most, 1000))
+    if "pattern" not in shape.said:
+        yield from (f"{number:a>{length}}" for number in range(100, MOST_MEMBERS))
 
 
 def _matching(pattern: str, least: int) -> Iterator[str]:
@@ -78,6 +82,7 @@ def _near_the_bounds(shape: Shape, kind: str) -> Iterator[float]:
     elif kind == "integer":
         yield from (int(start) + offset for offset in _offsets())
         yield from (int(limit) for limit in (least, most) if abs(limit) != inf)
+        yield from range(int(start), int(min(most, start + MOST_MEMBERS)) + 1)
     else:
         yield from (floor(start) + offset + 0.5 for offset in (0, -1, 1))
         yield from (start + offset for offset in (0, 0.25, -0.25, 0.125, -0.125, 2**-10, -(2**-10), 0.1, -0.1))

@@ -6,11 +6,11 @@ from typing import Any
 from restcompat.core.errors import RestcompatError
 from restcompat.core.location import Origin
 from restcompat.files.document import Steps
-from restcompat.json_schema.keywords import ANNOTATIONS, SUBSCHEMA_LIST, SUBSCHEMA_MAP, keywords_of
+from restcompat.json_schema.keywords import ANNOTATIONS, SUBSCHEMA_LIST, SUBSCHEMA_MAP, keywords_of, type_names
 from restcompat.json_schema.references import BrokenReferenceError, Placed, pointer_to, resolve
 from restcompat.json_schema.uses import SchemaDocument
 
-_COMPONENT_FOLDERS: tuple[Steps, ...] = (("components", "schemas"), ("definitions",), ("$defs",))
+COMPONENT_FOLDERS: tuple[Steps, ...] = (("components", "schemas"), ("definitions",), ("$defs",))
 _ABSENT: dict[str, Any] = {}
 _STEP_NAMES = {"items": "[]", "unevaluatedItems": "[]", "additionalProperties": "*", "unevaluatedProperties": "*"}
 
@@ -120,6 +120,10 @@ class Schema:
             schema = known[key] = self.beside(raw)
         return schema
 
+    def of_kind(self, kind: str) -> "Schema":
+        """A schema at this place that demands nothing but a type."""
+        return self.plus({"type": type_names(frozenset([kind]))})
+
     def negated(self) -> "Schema":
         if self not in self._children:
             negation = self._children[self] = self.beside({"not": self.raw})
@@ -183,7 +187,6 @@ class Version:
         self._targets: dict[str, Schema] = {}
         self._components: dict[Steps, Schema] = {}
         self._inline: dict[tuple[int, Steps, str], Schema] = {}
-        self._heirs: dict[str, list[str]] | None = None
 
     def inline(self, placed: Placed, subject: str) -> Schema:
         key = id(placed.value), placed.steps, subject
@@ -205,40 +208,12 @@ class Version:
         except BrokenReferenceError:
             return None
 
-    def mapped(self, name: Any) -> str:
-        """The reference that a value in a discriminator's `mapping` stands for."""
-        return (
-            name if isinstance(name, str) and name.startswith("#") else pointer_to(("components", "schemas", str(name)))
-        )
-
-    def heirs(self, parent: Schema) -> list[str]:
-        """References to the components that extend `parent` by `allOf`, at any remove."""
-        if self._heirs is None:
-            self._heirs = {}
-            for reference, base in self._extensions():
-                self._heirs.setdefault(base, []).append(reference)
-        line = [pointer_to(parent.steps)]
-        seen = set(line)
-        for ancestor in line:
-            line += [heir for heir in self._heirs.get(ancestor, ()) if heir not in seen]
-            seen.update(self._heirs.get(ancestor, ()))
-        return sorted(line[1:])
-
-    def _extensions(self) -> Iterator[tuple[str, str]]:
-        for folder in _COMPONENT_FOLDERS:
-            components = self.find(pointer_to(folder))
-            for name, raw in components.raw.items() if components and isinstance(components.raw, dict) else ():
-                parts = raw.get("allOf") if isinstance(raw, dict) else None
-                for part in parts if isinstance(parts, list) else ():
-                    if isinstance(part, dict) and (base := self.find(str(part.get("$ref", "#")))):
-                        yield pointer_to((*folder, name)), pointer_to(base.steps)
-
     def _at(self, placed: Placed) -> Schema:
         """A place inside a component is reached through it, so that both ways there meet at one schema."""
         steps = placed.steps
         if steps in self._components:
             return self._components[steps]
-        depth = next((len(folder) + 1 for folder in _COMPONENT_FOLDERS if steps[: len(folder)] == folder), 0)
+        depth = next((len(folder) + 1 for folder in COMPONENT_FOLDERS if steps[: len(folder)] == folder), 0)
         if 0 < depth < len(steps):
             length = 2 if steps[-2] in SUBSCHEMA_LIST | SUBSCHEMA_MAP and len(steps) > depth + 1 else 1
             parent = self.target(pointer_to(steps[:-length]))

@@ -6,6 +6,7 @@ from math import inf
 from typing import Any
 
 from restcompat.json_schema import patterns
+from restcompat.json_schema.in_place import all_in_place
 from restcompat.json_schema.keywords import ANNOTATIONS, ANY_KIND, COMPOSITION, key_of, kind_of, names_in
 from restcompat.json_schema.schema import Conjunction, Schema, conjuncts
 
@@ -74,7 +75,13 @@ class Shape:
         found = self.declarations(name)
         if "patternProperties" in self.said or "additionalProperties" in self.said:
             found = tuple(schema for part in self.parts for schema in _for_undeclared(part, name)) + found
+        if found and "unevaluatedProperties" in self.said:
+            found = tuple(part.child("unevaluatedProperties") for part in self.blind_to(name)) + found
         return found or self.other_members()
+
+    def blind_to(self, name: str) -> list[Schema]:
+        """The parts whose `unevaluatedProperties` holds for this name: it doesn't see what the parts beside it say."""
+        return [part for part in self.holders("unevaluatedProperties") if not _may_evaluate(part, name)]
 
     def patterned_members(self, pattern: str) -> Conjunction:
         """What applies to an undeclared property whose name matches this pattern and no other."""
@@ -151,3 +158,13 @@ def _for_undeclared(part: Schema, name: str) -> list[Schema]:
     if not matching and "additionalProperties" in keywords and name not in keywords.get("properties", ()):
         return [part.child("additionalProperties")]
     return [part.child("patternProperties", pattern) for pattern in matching]
+
+
+def _may_evaluate(part: Schema, name: str) -> bool:
+    # Of a part with keywords left out, we no longer know what it took in.
+    return part.left_out is not None or any(
+        name in schema.keywords.get("properties", ())
+        or _for_undeclared(schema, name)
+        or (schema is not part and "unevaluatedProperties" in schema.keywords)
+        for schema in all_in_place(part)
+    )

@@ -1,13 +1,17 @@
 """Schemas of any dialect as plain JSON Schema 2020-12, for a validator."""
 
-from collections.abc import Container
+from collections.abc import Callable, Container, Hashable
+from functools import partial
 from typing import Any, NamedTuple
 
 from restcompat.core.location import Direction
 from restcompat.json_schema.annotations import is_hidden
+from restcompat.json_schema.formats import FORMAT_KEYWORDS, enforced
+from restcompat.json_schema.in_place import heads_a_circle, leads_to_a_circle
 from restcompat.json_schema.keywords import (
     ANNOTATIONS,
     APPLIED_IN_PLACE,
+    COMPOSITION,
     CONDITIONS,
     COUNTS,
     NUMBERS,
@@ -18,6 +22,7 @@ from restcompat.json_schema.keywords import (
     type_names,
 )
 from restcompat.json_schema.schema import Conjunction, Schema, conjuncts
+from restcompat.json_schema.tags import tagged_choices
 
 _AS_WRITTEN = COUNTS | NUMBERS | {"enum", "pattern", "format", "uniqueItems"}
 _MOST_DEFINITIONS = 50_000
@@ -36,32 +41,52 @@ class _Context(NamedTuple):
 _FRESH = _Context()
 
 
-def standard_form(schemas: Conjunction, direction: Direction, names: Container[str]) -> Any:
+def standard_form(schemas: Conjunction, direction: Direction, names: Container[str], *, strict: bool) -> Any:
     """One self-contained schema, in which a property that doesn't travel in `direction` is not required.
 
     It holds only for values that have no property names but `names`, which makes it far smaller.
+    Where it is `strict`, it spells out what formats and discriminators demand.
     """
-    translation = _Translation(direction, names)
-    context = _Context(_excused(schemas, direction))
-    return {"allOf": [translation.of(schema, context) for schema in schemas], "$defs": translation.definitions()}
+    translation = _Translation(direction, names, strict)
+    whole = translation.selection(schemas) or translation.together(schemas)
+    return {**whole, "$defs": translation.definitions()}
 
 
 class _Translation:
-    def __init__(self, direction: Direction, names: Container[str]) -> None:
+    def __init__(self, direction: Direction, names: Container[str], strict: bool) -> None:
         self._direction = direction
         self._names = names
-        self._numbers: dict[tuple[Schema, _Context], int] = {}
-        self._pending: list[tuple[Schema, _Context]] = []
+        self._strict = strict
+        self._numbers: dict[Hashable, int] = {}
+        self._pending: list[Callable[[], Any]] = []
 
     def definitions(self) -> dict[str, Any]:
         # The list grows as it is read.
-        return {str(number): self.of(*target) for number, target in enumerate(self._pending)}
+        return {str(number): translate() for number, translate in enumerate(self._pending)}
 
-    def of(self, schema: Schema, context: _Context = _FRESH) -> Any:
+    def together(self, schemas: Conjunction) -> dict[str, Any]:
+        context = _Context(_excused(schemas, self._direction))
+        return {"allOf": [self._of(schema, context) for schema in schemas]}
+
+    def selection(self, schemas: Conjunction) -> dict[str, Any] | None:
+        """Where a discriminator is enforced, an object must fit the alternative that its tag selects."""
+        if not self._strict or all(COMPOSITION.isdisjoint(schema.keywords) for schema in schemas):
+            return None
+        choices = tagged_choices(schemas)
+        if not choices:
+            return None
+
+        def translate() -> dict[str, Any]:
+            chosen = [{**tag, **self.together(choice)} for tag, choice in choices]
+            return {"if": {"type": "object"}, "then": {"anyOf": chosen}, "else": self.together(schemas)}
+
+        return self._defined(schemas, translate)
+
+    def _of(self, schema: Schema, context: _Context = _FRESH) -> Any:
         keywords = schema.keywords
         if keywords.keys() <= _FLAT:
-            known = schema.version.derived
-            return known.get(schema) or known.setdefault(schema, self._translated(schema, context))
+            known, key = schema.version.derived, (_Translation, schema, self._strict)
+            return known.get(key) or known.setdefault(key, self._translated(schema, context))
         if context.excused is None and keywords.keys() != {"$ref"}:
             context = _Context(_excused((schema,), self._direction), context.circling)
         return self._translated(schema, context)
@@ -83,19 +108,12 @@ class _Translation:
                 result |= self._reference(schema.target(), context)
             elif (inner := self._inner(schema, keyword, context)) is not None:
                 result[keyword] = inner
+        if self._strict and not schema.keywords.keys().isdisjoint(FORMAT_KEYWORDS):
+            result["allOf"] = [*result.get("allOf", ()), *enforced(schema.keywords)] or [True]
         return _or_null(result) if "nullable" in schema.keywords else result
 
     def _inner(self, schema: Schema, keyword: str, context: _Context) -> Any:
-        def of(child: Schema) -> Any:
-            if keyword == "allOf":
-                return self.of(child, context)
-            if keyword not in APPLIED_IN_PLACE:
-                return self.of(child)
-            return self.of(
-                child, context._replace(excused=_excused((child,), self._direction).union(context.excused or ()))
-            )
-
-        value = schema.keywords[keyword]
+        value, of = schema.keywords[keyword], partial(self._child, keyword, context)
         if keyword in SUBSCHEMA_MAP:
             names = [name for name in value if name in self._names or keyword == "patternProperties"]
             return {name: of(schema.child(keyword, name)) for name in names}
@@ -105,20 +123,31 @@ class _Translation:
             return {name: list(dict.fromkeys(names_in(demanded))) for name, demanded in value.items()}
         return of(schema.child(keyword)) if keyword in SUBSCHEMA else None
 
+    def _child(self, keyword: str, context: _Context, child: Schema) -> Any:
+        if keyword == "allOf":
+            return self._of(child, context)
+        if keyword not in APPLIED_IN_PLACE:
+            return self.selection((child,)) or self._of(child)
+        excused = _excused((child,), self._direction).union(context.excused or ())
+        return self._of(child, context._replace(excused=excused))
+
     def _reference(self, target: Schema, context: _Context) -> dict[str, Any]:
         if target in context.circling:
             # A subtype often extends the very union that lists it. A validator would go round for ever.
             return {}
-        if _leads_to_a_circle(target):
-            is_head = ("head", target) in target.version.derived
-            key = target, context._replace(circling=(*context.circling, target)) if is_head else context
-        else:
-            key = target, _Context(context.excused)
+        if heads_a_circle(target):
+            context = context._replace(circling=(*context.circling, target))
+        elif not leads_to_a_circle(target):
+            context = _Context(context.excused)
+        return self._defined((target, context), partial(self._of, target, context))
+
+    def _defined(self, key: Hashable, translate: Callable[[], Any]) -> dict[str, Any]:
+        """A reference to a definition, which is translated later and only once."""
         if key not in self._numbers:
             if len(self._pending) > _MOST_DEFINITIONS:
                 raise ValueError("the references run in too many circles")
             self._numbers[key] = len(self._pending)
-            self._pending.append(key)
+            self._pending.append(translate)
         return {"$ref": f"#/$defs/{self._numbers[key]}"}
 
 
@@ -136,29 +165,6 @@ def _excused(schemas: Conjunction, direction: Direction) -> frozenset[str]:
         )
     excused: frozenset[str] = known[key]
     return excused
-
-
-def _leads_to_a_circle(schema: Schema) -> bool:
-    """Of schemas that apply to the very same value. It marks one schema in each circle as its head."""
-    if APPLIED_IN_PLACE.isdisjoint(schema.keywords):
-        return False
-    known, key = schema.version.derived, (_leads_to_a_circle, schema)
-    if key not in known:
-        known[key] = None
-        known[key] = True in [_leads_to_a_circle(inner) for inner in _applied_in_place(schema)]
-    elif known[key] is None:
-        known["head", schema] = True
-    return known[key] is not False
-
-
-def _applied_in_place(schema: Schema) -> list[Schema]:
-    keywords = schema.keywords
-    return [
-        *([schema.target()] if "$ref" in keywords else []),
-        *(child for keyword in ("allOf", "anyOf", "oneOf") for child in schema.listed(keyword)),
-        *(schema.child(keyword) for keyword in ("not", "if", "then", "else") if keyword in keywords),
-        *(schema.child("dependentSchemas", name) for name in keywords.get("dependentSchemas", ())),
-    ]
 
 
 def _or_null(schema: dict[str, Any]) -> Any:

@@ -1,9 +1,10 @@
-"""Asking the `jsonschema` validator whether schemas accept a value."""
+"""Asking the `jsonschema-rs` validator whether schemas accept a value."""
 
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from restcompat.core.location import Direction
+from restcompat.json_schema.formats import OWN_CHECKS
 from restcompat.json_schema.meaning import meaning_of
 from restcompat.json_schema.schema import Conjunction
 from restcompat.json_schema.shape import matches
@@ -30,9 +31,12 @@ class _Patterns:
             raise ValueError(self._pattern)
 
 
-def validates(schemas: Conjunction, value: Any, direction: Direction, *, formats: bool = False) -> bool | None:
-    """None where the validator cannot say, as for a pattern that is broken or too slow."""
-    is_valid = _validator(schemas, _names_in(value), direction, formats)
+def validates(schemas: Conjunction, value: Any, direction: Direction, *, strict: bool = False) -> bool | None:
+    """None where the validator cannot say, as for a pattern that is broken or too slow.
+
+    Where it is `strict`, it also enforces formats, encodings and discriminators.
+    """
+    is_valid = _validator(schemas, _names_in(value), direction, strict)
     unanswered = _Patterns.unanswered
     try:
         verdict = is_valid(value) if is_valid else None
@@ -42,7 +46,7 @@ def validates(schemas: Conjunction, value: Any, direction: Direction, *, formats
 
 
 def accepts(schemas: Conjunction, value: Any, direction: Direction) -> bool | None:
-    """Like `validates` with formats, but it spares the validator what a `type` or an `enum` settles."""
+    """Like a strict `validates`, but it spares the validator what a `type` or an `enum` settles."""
     meaning = meaning_of(schemas)
     if value is None:
         return meaning.admits_null
@@ -54,22 +58,26 @@ def accepts(schemas: Conjunction, value: Any, direction: Direction) -> bool | No
     settled = {"type", "enum", "format"} if is_listed else {"type"}
     if len(candidates) == 1 and shape.said.keys() <= settled and not shape.unions:
         return True
-    return validates(schemas, value, direction, formats=not is_listed)
+    return validates(schemas, value, direction, strict=not is_listed)
 
 
 def _validator(
-    schemas: Conjunction, names: frozenset[str], direction: Direction, formats: bool
+    schemas: Conjunction, names: frozenset[str], direction: Direction, strict: bool
 ) -> Callable[[Any], bool] | None:
     """It leaves out the properties that the value lacks, which in a large document is nearly everything."""
-    known, key = schemas[-1].version.derived, (schemas, direction, formats)
+    known, key = schemas[-1].version.derived, (schemas, direction, strict)
     made: _Validator | None = known.get(key)
     if made is None or not names <= made.names:
         from jsonschema_rs import Draft202012Validator
 
         names |= made.names if made else frozenset()
         try:
-            form = standard_form(schemas, direction, names)
-            is_valid = Draft202012Validator(form, validate_formats=formats, keywords={"pattern": _Patterns}).is_valid
+            is_valid = Draft202012Validator(
+                standard_form(schemas, direction, names, strict=strict),
+                validate_formats=strict,
+                formats=OWN_CHECKS if strict else None,
+                keywords={"pattern": _Patterns},
+            ).is_valid
         except ValueError:
             return None
         made = known[key] = _Validator(names, is_valid)

@@ -6,12 +6,12 @@ from typing import Any
 
 from restcompat.core.finding import Witness
 from restcompat.core.location import Direction
-from restcompat.json_schema.keywords import type_names
 from restcompat.json_schema.meaning import meaning_of
 from restcompat.json_schema.pairs import Change, Pair, Probe, Schemas, Shapes, Step
-from restcompat.json_schema.samples import Sampler, is_small, tag_of
+from restcompat.json_schema.samples import Sampler, is_small
 from restcompat.json_schema.schema import Conjunction
-from restcompat.json_schema.shape import Shape
+from restcompat.json_schema.shape import Shape, matches, shape_of
+from restcompat.json_schema.tags import tag_of
 from restcompat.json_schema.text_values import receives
 from restcompat.json_schema.validation import validates
 
@@ -20,6 +20,7 @@ Route = Sequence[tuple[Pair, Step]]
 
 _LOCAL_EFFORT = 60
 _WRAPPINGS = 4
+_NAMES = 30
 _WHOLE_TRIES = 8
 
 
@@ -28,7 +29,20 @@ class WitnessMaker:
         self._direction = direction
         self._sampler = Sampler(direction)
 
-    def witness(self, change: Change, pair: Pair, routes: Iterable[Route]) -> Witness | None:
+    def witness(self, change: Change, pair: Pair, routes: Iterable[Route], *, is_certain: bool) -> Witness | None:
+        """One that any validator confirms. Failing that, for a certain break, one that a strict validator does."""
+        passed_over = []
+        for whole, value in self._candidates(change, pair, routes):
+            if self._separates(whole, value, strict=False):
+                return Witness(self._direction, value)
+            passed_over.append((whole, value))
+        for whole, value in passed_over if is_certain else ():
+            if self._separates(whole, value, strict=True):
+                return Witness(self._direction, value)
+        return None
+
+    def _candidates(self, change: Change, pair: Pair, routes: Iterable[Route]) -> Iterator[tuple[Pair, Any]]:
+        """Whole values, each with the pair of the use that it is for."""
         local: Iterator[Any] = chain.from_iterable(self._showing(pair, probe) for probe in change.probes)
         for route in routes:
             local, values = tee(local)
@@ -36,29 +50,20 @@ class WitnessMaker:
             for enclosing, step in route:
                 values = self._wrapped(values, within, enclosing, step)
                 within = enclosing
-            for value in islice(values, _WHOLE_TRIES):
-                if is_small(value) and self._separates(*_sides(within), value):
-                    return Witness(self._direction, value)
-        return None
+            yield from ((within, value) for value in islice(values, _WHOLE_TRIES) if is_small(value))
 
-    def _separates(self, inner: Conjunction, outer: Conjunction, value: Any) -> bool:
-        return validates(outer, value, self._direction) is False and bool(validates(inner, value, self._direction))
+    def _separates(self, pair: Pair, value: Any, *, strict: bool) -> bool:
+        inner, outer = _sides(pair)
+        is_refused = validates(outer, value, self._direction, strict=strict) is False
+        return is_refused and validates(inner, value, self._direction, strict=strict) is True
 
     def _showing(self, pair: Pair, probe: Probe) -> Iterator[Any]:
         """Values at the place of the change."""
-        inner, outer = _sides(pair)
-        demands = (inner[-1].beside(probe),) if isinstance(probe, dict) else probe
-        if isinstance(pair, Shapes):
-            demands = (inner[-1].plus({"type": type_names(frozenset([pair.kind]))}), *demands)
-        elif not isinstance(probe, dict) and all(part.version is inner[-1].version for part in probe):
-            # The probe is one of the inner side's own alternatives.
-            inner, demands = probe, ()
-        # A plain probe of an object is the very opposite of the keyword that changed, and a validator there is dear.
-        is_telling = isinstance(pair, Shapes) and pair.kind == "object" and isinstance(probe, dict) and bool(probe)
         effort = 0
-        for value in self._sampler.values((*demands, *inner)):
-            if is_small(value) and (is_telling or receives(outer, value, pair.mode) is False):
+        for value in self._sampler.values(_demands(pair, probe)):
+            if is_small(value) and _is_promising(pair, probe, value):
                 yield value
+            # Each variant of a wide object costs as much as the object is wide.
             effort += 1 + (len(value) if isinstance(value, dict) else 0) ** 2 // 4
             if effort > _LOCAL_EFFORT:
                 return
@@ -66,7 +71,11 @@ class WitnessMaker:
     def _wrapped(self, values: Iterable[Any], within: Pair, enclosing: Pair, step: Step) -> Iterator[Any]:
         for value in islice(values, _WHOLE_TRIES):
             if isinstance(enclosing, Shapes):
-                yield from islice(self._around(value, enclosing.sides[0], step), _WRAPPINGS)
+                yield from islice(self._around(value, *enclosing.sides, step), _WRAPPINGS)
+            elif step.into != "same":
+                # A short cut passed over these shapes.
+                inner, outer = map(shape_of, _sides(enclosing))
+                yield from islice(self._around(value, inner, outer, step), _WRAPPINGS)
             elif isinstance(within, Shapes):
                 yield self._tagged(value, within.sides[0], enclosing)
             else:
@@ -78,12 +87,15 @@ class WitnessMaker:
             return value | next((tag_of(it) for it in alternatives if it.shape is shape), {})
         return value
 
-    def _around(self, value: Any, shape: Shape, step: Step) -> Iterator[Any]:
+    def _around(self, value: Any, shape: Shape, outer: Shape, step: Step) -> Iterator[Any]:
         sampler = self._sampler
         if step.into == "property":
             yield from sampler.objects(shape, {step.key: value})
         elif step.into == "undeclared":
-            for name in islice(sampler.spare_names(shape, step.key), 2):
+            names = islice(sampler.spare_names(shape, step.key), _NAMES if step.key else 2)
+            rivals = [pattern for pattern in outer.name_patterns if pattern != step.key]
+            # A name that another pattern takes over is the least likely to be refused.
+            for name in sorted(names, key=lambda name: any(matches(rival, name) for rival in rivals))[:2]:
                 yield from islice(sampler.objects(shape, {name: value}), 2)
         elif step.into == "name" and isinstance(value, str):
             for member in sampler.first(shape.member(value)):
@@ -92,6 +104,27 @@ class WitnessMaker:
             yield from sampler.arrays(shape, {step.key or 0: value})
         elif step.into == "same":
             yield from sampler.objects(shape, value) if isinstance(value, dict) else [value]
+
+
+def _demands(pair: Pair, probe: Probe) -> Conjunction:
+    """What a value must fit to show the change."""
+    inner, _ = _sides(pair)
+    probing = (inner[-1].beside(probe),) if isinstance(probe, dict) else probe
+    if isinstance(pair, Shapes):
+        return (inner[-1].of_kind(pair.kind), *probing, *inner)
+    # Other probes hold one of the inner side's own alternatives, so the rest needn't be tried.
+    return (*probing, *inner) if isinstance(probe, dict) else probe
+
+
+def _is_promising(pair: Pair, probe: Probe, value: Any) -> bool:
+    inner, outer = _sides(pair)
+    if isinstance(pair, Shapes) and pair.kind == "object" and isinstance(probe, dict) and probe:
+        # The probe is the very opposite of the keyword that changed, and a validator for an object is dear.
+        return True
+    if receives(outer, value, pair.mode) is not False:
+        return False
+    # A value of one alternative may fit a second, which a `oneOf` refuses.
+    return isinstance(pair, Shapes) or isinstance(probe, dict) or receives(inner, value, pair.mode) is not False
 
 
 def _sides(pair: Pair) -> tuple[Conjunction, Conjunction]:

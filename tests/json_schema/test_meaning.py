@@ -66,6 +66,10 @@ def family(parent=None, **subtypes):
 LISTING = record("kind", kind=STRING) | {"oneOf": [ref("Cat"), ref("Dog")], "discriminator": {"propertyName": "kind"}}
 BY_KIND = record(kind=STRING, code=STRING) | {"if": tagged("a")}
 MEOWS, BARKS, HOPS = (record(name, **{name: STRING}) for name in ("meow", "bark", "hop"))
+NICKNAMED = record(nickname=STRING)
+CODE = STRING | {"pattern": r"^[A-Z]{2}(-\d\d)?$"}
+NEEDS = {"dependentRequired": {"a": ["b"]}}
+LET_IN = record() | {"if": {"patternProperties": {"^a": {}}}, "unevaluatedProperties": False}
 OK, BROKEN, RISKY = "compatible", "incompatible", "risky"
 
 # Two schemas, then the verdicts for a request and for a response.
@@ -135,6 +139,68 @@ VERDICTS = {
         {"oneOf": [tagged("a"), tagged("b")]},
         {"oneOf": [tagged("a"), tagged("b")], "discriminator": {"propertyName": "kind"}},
         OK,
+        OK,
+    ),
+    "closed part that cannot see its sibling": (
+        {"allOf": [record(a=STRING), record(b=STRING)], "unevaluatedProperties": False},
+        {"allOf": [{"allOf": [record(a=STRING)], "unevaluatedProperties": False}, record(b=STRING)]},
+        BROKEN,
+        OK,
+    ),
+    "condition that evaluates": (
+        {"unevaluatedProperties": STRING},
+        {"unevaluatedProperties": STRING, "if": {"additionalProperties": NUMBER}},
+        OK,
+        RISKY,
+    ),
+    "names that a condition lets in": (
+        *(LET_IN | {"propertyNames": {"maxLength": most}} for most in (3, 2)),
+        BROKEN,
+        OK,
+    ),
+    "nested oneOf": (
+        *({"oneOf": [NUMBER, {"oneOf": [it, {"pattern": "^a"}]}]} for it in ({"type": ["integer", "string"]}, {})),
+        BROKEN,
+        BROKEN,
+    ),
+    "no refuge in an overlap": (
+        *({"anyOf": [{"oneOf": [array({}), array({}, maxItems=9)]}, array(it)]} for it in (NUMBER, INTEGER)),
+        BROKEN,
+        OK,
+    ),
+    "branch that its rival never took": (
+        {"oneOf": [record(), NICKNAMED]},
+        {"oneOf": [False, NICKNAMED]},
+        BROKEN,
+        BROKEN,
+    ),
+    "branches merged": (
+        {"oneOf": [record(a=array(it, minItems=1)) for it in (STRING, NAMED)]},
+        {"oneOf": [record(a=array({"oneOf": [STRING, record("name", name=STRING, b=STRING)]}, minItems=1))]},
+        OK,
+        BROKEN,
+    ),
+    "bound on the step": (*(INTEGER | {"multipleOf": 5, "minimum": least} for least in (1, 5)), OK, OK),
+    "bound past the step": (*(INTEGER | {"multipleOf": 5, "minimum": least} for least in (1, 6)), BROKEN, OK),
+    "length within the pattern": (CODE, CODE | {"minLength": 2, "maxLength": 5}, OK, OK),
+    "length short of the pattern": (CODE, CODE | {"maxLength": 4}, BROKEN, OK),
+    "length within the set": (*(array({"enum": [1, 2]}, uniqueItems=True, maxItems=most) for most in (9, 2)), OK, OK),
+    "length short of the set": (*(array({"enum": [1, 2]}, uniqueItems=True, maxItems=n) for n in (9, 1)), BROKEN, OK),
+    "dependency as a schema": (NEEDS, {"dependentSchemas": {"a": {"required": ["b"]}}}, OK, OK),
+    "dependency as a condition": (NEEDS, {"if": {"required": ["a"]}, "then": {"required": ["b"]}}, OK, OK),
+    "dependency turned round": (NEEDS, {"dependentSchemas": {"b": {"required": ["a"]}}}, BROKEN, BROKEN),
+    "pattern for every name": ({"patternProperties": {".*": STRING}}, {"additionalProperties": STRING}, OK, OK),
+    "pattern for fewer names": (
+        *({"patternProperties": {it: STRING}, "additionalProperties": False} for it in ("^[a-z]+$", "^[a-f]+$")),
+        BROKEN,
+        RISKY,
+    ),
+    "not as a bound": (INTEGER | {"not": {"maximum": 4}}, INTEGER | {"minimum": 5}, RISKY, OK),
+    "not as a tighter bound": (INTEGER | {"not": {"maximum": 4}}, INTEGER | {"minimum": 6}, BROKEN, OK),
+    "null that another part refuses": ({"allOf": [{"type": ["string", "null"]}, STRING]}, STRING, OK, OK),
+    "readOnly behind an unchanged reference": (
+        *(defining(ref("A"), A=record(id=ref("Id")), Id=it) for it in (STRING, STRING | {"readOnly": True})),
+        BROKEN,
         OK,
     ),
     "recursive against absent": ({}, {"items": {"$ref": "#"}}, OK, OK),

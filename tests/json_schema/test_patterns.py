@@ -1,11 +1,13 @@
 """Users' regular expressions."""
 
+from math import inf
 from random import Random
 
 import pytest
 
 from restcompat.json_schema import patterns
 from restcompat.json_schema.pattern_samples import sample_text
+from restcompat.json_schema.pattern_tree import lengths_of
 from tests.support import fuzz_rounds, mutated
 
 SAMPLED = [r"^[A-Z]{2}-\d{3,}$", r"^(?:cat|dog)s?\.\w+$", r"^(?<year>\d{4})\x41\u00e9[^a-z]$", r"^\p{Lu}[\w-./]*?$"]
@@ -61,3 +63,21 @@ def test_fuzz_a_pattern_is_sampled_or_refused():
         except patterns.InvalidPatternError:
             outcomes.add("refused")
     assert outcomes == {True, False, "refused"}
+
+
+@pytest.mark.parametrize(
+    ("pattern", "lengths"),
+    [
+        (r"^[a-z]{3}$", (3, 3)),
+        (r"^(ab|c)?\d{1,2}$", (1, 4)),
+        (r"^(?=.*\d)a+?$", (1, inf)),
+        (r"^ab", (2, inf)),
+        (r"^a|bc$", (1, inf)),
+        (r"^a\$", (2, inf)),
+        (r"^(a?)\1$", (0, inf)),
+        (r"(?m)^a$", (0, inf)),
+        ("(", (0, inf)),
+    ],
+)
+def test_the_lengths_that_a_pattern_lets_through(pattern, lengths):
+    assert lengths_of(pattern) == lengths

@@ -196,10 +196,29 @@ def test_too_many_combinations_are_risky(monkeypatch):
     assert changes(old, new, "request") == ["risky comparison-abandoned body/a"]
 
 
+@pytest.mark.parametrize("markup", [{"name": "label"}, {"attribute": True}, {"namespace": "urn:a"}, {"wrapped": True}])
+def test_xml_counts_in_a_body_that_is_not_json(markup):
+    old, new = record(tag=STRING), record(tag=STRING | {"xml": markup})
+    for direction in ("request", "response"):
+        assert changes(old, new, direction, wire="text-body") == ["incompatible xml-changed body/tag"]
+        assert changes(old, new, direction) == []
+
+
+def test_xml_that_spells_out_the_defaults_is_no_change():
+    spelled = STRING | {"xml": {"name": "tag", "attribute": False, "prefix": "a"}}
+    assert changes(record(tag=STRING), record(tag=spelled), "request", wire="text-body") == []
+
+
+def test_a_sunset_that_is_set_in_the_past_gives_no_notice():
+    past, future = (STRING | {"deprecated": True, "x-sunset": day} for day in ("2001-01-01", "2999-01-01"))
+    assert changes(STRING, past, "request") == ["compatible deprecation-added body", "risky sunset-changed body"]
+    assert changes(STRING, future, "request") == ["compatible deprecation-added body"]
+
+
 def test_every_rule_has_a_case():
     covered = {rule for case in NARROWINGS for rule in case[2:4]}
     covered |= {found.split()[1] for case in OTHERS for found in case[2:] if found}
-    covered |= {"branch-overlap-changed", "condition-changed", "comparison-abandoned"}
+    covered |= {"branch-overlap-changed", "condition-changed", "comparison-abandoned", "xml-changed"}
     assert {rule.id for rule in rules_in(rules)} == {f"schema.{rule}" for rule in covered}
 
 

@@ -3,12 +3,11 @@
 from collections.abc import Iterator
 from itertools import zip_longest
 from math import inf
-from typing import Any
 
 from restcompat.json_schema import rules
 from restcompat.json_schema.checks.keyword_edits import bound_rule, check_counts, keyword_change, place_in
 from restcompat.json_schema.meaning import meaning_of
-from restcompat.json_schema.pairs import Answer, Attempt, Link, Shapes, Step, change, inclusion, schemas_pair
+from restcompat.json_schema.pairs import Answer, Attempt, Link, Probe, Shapes, Step, change, inclusion, schemas_pair
 from restcompat.json_schema.schema import Schema
 from restcompat.json_schema.shape import Shape
 
@@ -36,8 +35,10 @@ def check_array(pair: Shapes) -> Iterator[Answer]:
 
 
 def _longest(shape: Shape) -> float:
-    is_closed = meaning_of(shape.item(shape.prefix_length)).admits_nothing and "contains" not in shape.said
-    return min(shape.counts("Items")[1], shape.prefix_length if is_closed else inf)
+    items, most = meaning_of(shape.item(shape.prefix_length)), shape.counts("Items")[1]
+    if "contains" not in shape.said and (items.admits_nothing or ("uniqueItems" in shape.said and not items.open)):
+        return min(most, shape.prefix_length + len(items.symbols) + items.admits_null)
+    return most
 
 
 def _counts(part: Schema) -> tuple[int, float]:
@@ -78,5 +79,5 @@ def _check_lone_contains(pair: Shapes, demanded: Schema | None) -> Iterator[Answ
     yield Attempt(iter([every_item] if could_hold else []), lambda: [broken])
 
 
-def _containing(part: Schema, count: float) -> Any:
+def _containing(part: Schema, count: float) -> Probe:
     return (part.beside({"contains": part.keywords["contains"], "minContains": count}),) if count != inf else {}

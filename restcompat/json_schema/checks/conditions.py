@@ -1,12 +1,13 @@
 """Keywords that apply another schema to the same value: `not`, `if` and `dependentSchemas`."""
 
 from collections.abc import Iterator
+from functools import partial
 from itertools import zip_longest
 from typing import NamedTuple
 
 from restcompat.json_schema import rules
 from restcompat.json_schema.checks.keyword_edits import place_in
-from restcompat.json_schema.keywords import CONDITIONS, type_names
+from restcompat.json_schema.keywords import CONDITIONS
 from restcompat.json_schema.meaning import meaning_of
 from restcompat.json_schema.overlap import share_no_value
 from restcompat.json_schema.pairs import Answer, Attempt, Change, Link, Probe, Shapes, change, inclusion
@@ -15,6 +16,7 @@ from restcompat.json_schema.schema import Conjunction, Schema
 from restcompat.json_schema.shape import STRUCTURE, Shape
 
 _NOT_PLAIN = STRUCTURE | CONDITIONS
+_FOR_THE_REST = {"object": ("unevaluatedProperties", "additionalProperties"), "array": ("unevaluatedItems", "items")}
 
 
 class _Case(NamedTuple):
@@ -27,22 +29,26 @@ def check_conditions(pair: Shapes) -> Iterator[Answer]:
     yield from _check_refusals(pair)
     yield from _check_cases(pair)
     yield from _check_further_unions(pair)
-    if {"object": "unevaluatedProperties", "array": "unevaluatedItems"}.get(pair.kind) in pair.sides[1].said:
+    if _depends_on_evaluation(pair):
         yield from _check_evaluated(pair)
+
+
+def _depends_on_evaluation(pair: Shapes) -> bool:
+    inner, outer = pair.sides
+    if pair.kind not in _FOR_THE_REST:
+        return False
+    unevaluated, other = _FOR_THE_REST[pair.kind]
+    return unevaluated in outer.said or (unevaluated in inner.said and other in outer.said)
 
 
 def _check_evaluated(pair: Shapes) -> Iterator[Change]:
     """What a condition looks at counts as evaluated, so even dropping one can refuse a value."""
     held, demanded = (
-        (*shape.children("if"), *(case.consequence for case in _cases(shape, pair.kind))) for shape in pair.sides
+        (*shape.children("if"), *(case.consequence for case in cases_of(shape, pair.kind))) for shape in pair.sides
     )
     if held and not are_same(held, demanded):
         keyword = "if" if "if" in pair.old.said | pair.new.said else "dependentSchemas"
         yield change(rules.CONDITION_CHANGED, place_in(pair, keyword), None, {}, keyword=keyword)
-
-
-def _of_kind(pair: Shapes) -> Schema:
-    return pair.new.home.plus({"type": type_names(frozenset([pair.kind]))})
 
 
 def _plain(shape: Shape) -> Conjunction:
@@ -56,7 +62,7 @@ def _inner_values(pair: Shapes) -> Conjunction:
         [] if pair.mode.literal else [name for name in outer.declared if name not in inner.declared | inner.required]
     )
     lacking = (inner.home.plus({"properties": dict.fromkeys(unused, False)}),) if unused else ()
-    return (_of_kind(pair), *lacking, *_plain(inner))
+    return (pair.new.home.of_kind(pair.kind), *lacking, *_plain(inner))
 
 
 def _lone(pair: Shapes, keyword: str, is_outer: bool, breaks: bool | None, *probes: Probe) -> Change:
@@ -71,7 +77,7 @@ def _check_refusals(pair: Shapes) -> Iterator[Answer]:
         for shape in pair.sides
     )
     held, demanded = _unmatched(held, demanded), _unmatched(demanded, held)
-    kind, mode = _of_kind(pair), pair.mode.literally().reversed()
+    kind, mode = pair.new.home.of_kind(pair.kind), pair.mode.literally().reversed()
     for refused in demanded:
         if share_no_value(_inner_values(pair), (refused,), mode.direction):
             continue
@@ -80,7 +86,7 @@ def _check_refusals(pair: Shapes) -> Iterator[Answer]:
             yield Link(pairs[0])
         else:
             broken = _lone(pair, "not", True, None if held else True, (refused,))
-            yield Attempt(iter(pairs), lambda broken=broken: [broken])  # type: ignore[misc]
+            yield Attempt(iter(pairs), partial(list, [broken]))
     if len(held) > len(demanded):
         yield _lone(pair, "not", False, False)
 
@@ -89,7 +95,7 @@ def _unmatched(schemas: list[Schema], others: list[Schema]) -> list[Schema]:
     return [schema for schema in schemas if not any(are_same((schema,), (other,)) for other in others)]
 
 
-def _cases(shape: Shape, kind: str) -> list[_Case]:
+def cases_of(shape: Shape, kind: str) -> list[_Case]:
     cases = []
     for part in shape.holders("if"):
         guards = {"then": part.child("if"), "else": part.child("if").negated()}
@@ -103,7 +109,7 @@ def _cases(shape: Shape, kind: str) -> list[_Case]:
 
 
 def _check_cases(pair: Shapes) -> Iterator[Answer]:
-    held, demanded = (_cases(shape, pair.kind) for shape in pair.sides)
+    held, demanded = (cases_of(shape, pair.kind) for shape in pair.sides)
     left = []
     for case in demanded:
         partners = [other for other in held if are_same((other.guard,), (case.guard,))]
@@ -146,7 +152,7 @@ def _check_new_case(pair: Shapes, case: _Case, is_doubtful: bool, *also: Schema)
 
 def _check_further_unions(pair: Shapes) -> Iterator[Answer]:
     inner, outer = pair.sides
-    kind = _of_kind(pair)
+    kind = pair.new.home.of_kind(pair.kind)
     held, demanded = list(inner.unions), list(outer.unions)
     for mine, theirs in zip_longest(_unmatched(held, demanded), _unmatched(demanded, held)):
         if mine and theirs:

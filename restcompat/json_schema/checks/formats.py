@@ -4,21 +4,12 @@ from collections.abc import Iterator
 
 from restcompat.json_schema import rules
 from restcompat.json_schema.checks.keyword_edits import keyword_change
-from restcompat.json_schema.formats import EXAMPLES, WIDER
-from restcompat.json_schema.pairs import Change, Shapes
-from restcompat.json_schema.ranges import INTEGER_FORMATS, LOWER, UPPER, bound
+from restcompat.json_schema.formats import EXAMPLES, FORMAT_KEYWORDS, INTEGER_FORMATS, WIDER, string_formats
+from restcompat.json_schema.pairs import Change, Probe, Shapes
+from restcompat.json_schema.ranges import LOWER, UPPER, bound
 from restcompat.json_schema.shape import Shape
 
-_KEYWORDS = ("format", "contentEncoding", "contentMediaType")
 _FLOATING = ("float", "double")
-_SAME_AS = {
-    "contentEncoding base64": "byte",
-    "contentEncoding base64url": "base64url",
-    "contentEncoding binary": "binary",
-    "contentMediaType application/octet-stream": "binary",
-    "base64": "byte",
-    "url": "uri",
-}
 
 
 def check_formats(pair: Shapes) -> Iterator[Change]:
@@ -29,19 +20,34 @@ def check_formats(pair: Shapes) -> Iterator[Change]:
     unmet = [name for name in demanded - held if not _is_implied(name, held, inner, pair.kind)]
     # What a format of the user's own means is not in the document. Nor do we know if a pattern does its work.
     is_clear = any(map(_is_known, unmet)) and "pattern" not in inner.said
-    yield keyword_change(rules.FORMAT_CHANGED, pair, _KEYWORDS, bool(unmet) and (is_clear or None))
+    probes = _probes(unmet) if is_clear and _can_be_sampled(held, inner) else []
+    yield keyword_change(rules.FORMAT_CHANGED, pair, FORMAT_KEYWORDS, bool(unmet) and (is_clear or None), *probes)
+
+
+def _can_be_sampled(held: set[str], inner: Shape) -> bool:
+    """Whether we can tell that a value is in the inner side's formats."""
+    unencoded = {"contentEncoding quoted-printable", "contentMediaType text/plain"}
+    takes_any_text = all(schema.keywords in ({}, {"type": {"string"}}) for schema in inner.children("contentSchema"))
+    is_plain = "contentSchema" not in inner.said or (takes_any_text and held <= unencoded)
+    return is_plain and held <= {*EXAMPLES, *INTEGER_FORMATS, *unencoded}
+
+
+def _probes(unmet: list[str]) -> list[Probe]:
+    ranges = [INTEGER_FORMATS[name] for name in sorted(unmet) if name in INTEGER_FORMATS]
+    outside: list[Probe] = [end for least, most in ranges for end in ({"minimum": most + 1}, {"maximum": least - 1})]
+    return outside or [{}]
 
 
 def _formats(shape: Shape, pair: Shapes) -> set[str]:
-    names = {name.strip().lower() for name in shape.values("format")} - {"password", ""}
+    names = string_formats(*(part.keywords for part in shape.parts))
+    if pair.kind != "string":
+        names = {name for name in names if not name.startswith("content")}
     if pair.kind == "integer":
         return names.difference(_FLOATING, EXAMPLES)
     if pair.kind == "fraction":
         return names.difference(INTEGER_FORMATS, EXAMPLES)
     if pair.kind != "string":
         return set()
-    names.update(f"{keyword} {value.lower()}" for keyword in _KEYWORDS[1:] for value in shape.values(keyword))
-    names = {_SAME_AS.get(name, name) for name in names}
     # Any bytes: that says nothing of a whole body, or beside a keyword that says which bytes.
     return names - {"binary"} if pair.mode.wire == "text-body" or len(names) > 1 else names
 
@@ -49,7 +55,7 @@ def _formats(shape: Shape, pair: Shapes) -> set[str]:
 def _is_implied(name: str, held: set[str], inner: Shape, kind: str) -> bool:
     if kind == "integer" and name in INTEGER_FORMATS:
         least, most = INTEGER_FORMATS[name]
-        lower, upper = (bound(inner, end, kind, by_format=True).limit for end in (LOWER, UPPER))
+        lower, upper = (bound(inner, end, kind, narrowest=True).limit for end in (LOWER, UPPER))
         return bool(least <= lower and -upper <= most)
     if name == "binary":
         return any(other.startswith("contentMediaType") for other in held)

@@ -1,7 +1,6 @@
 """Reporting the edit of a keyword between two shapes."""
 
 from collections.abc import Iterator
-from math import inf
 from typing import Any
 
 from restcompat.core.rule import Rule
@@ -24,17 +23,17 @@ def keyword_change(rule: Rule, pair: Shapes, keywords: tuple[str, ...], breaks: 
     return change(rule, place_in(pair, *keywords), breaks, *probes, old=old or None, new=new or None, **words)
 
 
-def check_counts(pair: Shapes, noun: str, implied: tuple[int, float] = (0, inf)) -> Iterator[Change]:
-    """`implied` is what the inner side's other keywords come to."""
+def check_counts(pair: Shapes, noun: str, *implied: tuple[float, float]) -> Iterator[Change]:
+    """`implied` are the least and the most that the inner side's other keywords come to."""
     (old_least, old_most), (new_least, new_most) = pair.old.counts(noun), pair.new.counts(noun)
     (inner_least, inner_most), (least, most) = (shape.counts(noun) for shape in pair.sides)
     if old_least != new_least:
-        breaks = max(inner_least, implied[0]) < least
+        breaks = max([inner_least, *(span[0] for span in implied)]) < least
         yield keyword_change(
             bound_rule(new_least > old_least), pair, (f"min{noun}",), breaks, {f"max{noun}": least - 1}
         )
     if old_most != new_most:
-        breaks = min(inner_most, implied[1]) > most
+        breaks = min([inner_most, *(span[1] for span in implied)]) > most
         yield keyword_change(bound_rule(new_most < old_most), pair, (f"max{noun}",), breaks, {f"min{noun}": most + 1})
 
 
@@ -48,4 +47,6 @@ def _one_or_all(values: list[Any]) -> Any:
 
 
 def _spelled(keywords: dict[str, Any]) -> str:
-    return ", ".join(f"{keyword} {quoted(value)}" for keyword, value in keywords.items()) or "none"
+    """The message about a format has said the word already."""
+    named = (f"{keyword} {quoted(value)}".removeprefix("format ") for keyword, value in keywords.items())
+    return ", ".join(named) or "none"

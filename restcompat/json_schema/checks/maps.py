@@ -6,8 +6,10 @@ from collections.abc import Iterator
 from restcompat.core.values import quoted
 from restcompat.json_schema import rules
 from restcompat.json_schema.checks.keyword_edits import place_in
+from restcompat.json_schema.keywords import CONDITIONS
 from restcompat.json_schema.meaning import meaning_of
 from restcompat.json_schema.pairs import Answer, Link, Shapes, Step, change, inclusion, schemas_pair
+from restcompat.json_schema.pattern_tree import ANY_TEXT
 from restcompat.json_schema.sameness import are_same
 from restcompat.json_schema.shape import Shape
 from restcompat.json_schema.validation import accepts
@@ -17,7 +19,8 @@ _KEYWORDS = ("additionalProperties", "unevaluatedProperties")
 
 def check_undeclared(pair: Shapes) -> Iterator[Answer]:
     said = pair.old.said.keys() | pair.new.said.keys()
-    if not said.isdisjoint(_KEYWORDS):
+    # A pattern that every name matches leaves no others.
+    if not said.isdisjoint(_KEYWORDS) and ANY_TEXT.isdisjoint(pair.sides[0].name_patterns):
         yield from _check_others(pair)
     if "patternProperties" in said:
         yield from _check_patterned(pair)
@@ -26,7 +29,9 @@ def check_undeclared(pair: Shapes) -> Iterator[Answer]:
 
 
 def is_closed(shape: Shape) -> bool:
-    return not shape.name_patterns and _forbids_others(shape)
+    """Whether its values hold no property but those that it declares. A condition may evaluate further ones."""
+    is_conditional = "additionalProperties" not in shape.said and not CONDITIONS.isdisjoint(shape.said)
+    return not shape.name_patterns and not is_conditional and _forbids_others(shape)
 
 
 def _forbids_others(shape: Shape) -> bool:
@@ -38,7 +43,7 @@ def _check_others(pair: Shapes) -> Iterator[Answer]:
     if was_closed != closed:
         rule = rules.UNDECLARED_PROPERTIES_FORBIDDEN if closed else rules.UNDECLARED_PROPERTIES_ALLOWED
         inner, outer = pair.sides
-        name = unused_name(inner, outer)
+        name = _unused_name(inner, outer)
         breaks = closed == pair.mode.old_is_inner
         yield change(rule, place_in(pair, *_KEYWORDS), breaks, {"required": [name]}, {"minProperties": 1})
     elif not closed:
@@ -46,7 +51,7 @@ def _check_others(pair: Shapes) -> Iterator[Answer]:
         yield Link(others, Step("undeclared"))
 
 
-def unused_name(*shapes: Shape) -> str:
+def _unused_name(*shapes: Shape) -> str:
     name = "other"
     while any(name in shape.declared for shape in shapes):
         name += "_"
@@ -68,7 +73,8 @@ def _check_patterned(pair: Shapes) -> Iterator[Answer]:
             yield Link(members, step, doubtful=bool(others))
         else:
             demand = outer.patterned_members(pattern)
-            yield Link(inclusion(inner.other_members(), demand, mode.literally()), step, doubtful=bool(others))
+            if ANY_TEXT.isdisjoint(held):
+                yield Link(inclusion(inner.other_members(), demand, mode.literally()), step, doubtful=bool(others))
             for other in others:
                 yield Link(inclusion(inner.patterned_members(other), demand, mode.literally()), step, doubtful=True)
 
@@ -88,5 +94,5 @@ def _check_names(pair: Shapes) -> Iterator[Answer]:
                 place = place_in(pair, "propertyNames").at(name)
                 yield change(rules.PROPERTY_NAME_REFUSED, place, True, {"required": [name]}, name=quoted(name))
         return
-    old, new = ((names[-1].plus({"type": "string"}), *names) for names in pair.mode.inner_first(held, demanded))
+    old, new = ((names[-1].of_kind("string"), *names) for names in pair.mode.inner_first(held, demanded))
     yield Link(schemas_pair(old, new, pair.mode.below()._replace(wire="json")), Step("name"))

@@ -7,9 +7,9 @@ from restcompat.core.levels import Impact
 from restcompat.core.values import quoted
 from restcompat.json_schema import rules
 from restcompat.json_schema.annotations import HIDING_KEYWORD, annotated, is_hidden, notes_of
-from restcompat.json_schema.checks.keyword_edits import check_counts, place_in
+from restcompat.json_schema.checks.dependencies import check_dependencies, is_always_needed
+from restcompat.json_schema.checks.keyword_edits import check_counts
 from restcompat.json_schema.checks.maps import check_undeclared, is_closed
-from restcompat.json_schema.keywords import names_in
 from restcompat.json_schema.lifecycle import judge_removal
 from restcompat.json_schema.meaning import meaning_of
 from restcompat.json_schema.overlap import is_map
@@ -19,7 +19,6 @@ from restcompat.json_schema.pairs import (
     Change,
     Link,
     Probe,
-    Schemas,
     Shapes,
     Step,
     change,
@@ -33,58 +32,35 @@ from restcompat.json_schema.shape import Shape, matches
 def check_object(pair: Shapes) -> Iterator[Answer]:
     old, new = pair.old, pair.new
     for name in _possibly_touched(old, new):
-        link = _through_same_reference(pair, name)
-        yield from [link] if link else _check_property(pair, name)
+        yield from _check_property(pair, name)
     yield from check_undeclared(pair)
     if old.counts("Properties") != new.counts("Properties"):
         inner = pair.sides[0]
         least = sum(not is_hidden(inner.member(name), pair.mode.direction) for name in inner.required)
         yield from check_counts(pair, "Properties", (least, len(inner.declared) if is_closed(inner) else inf))
     if "dependentRequired" in old.said or "dependentRequired" in new.said:
-        yield from _check_dependencies(pair)
+        yield from check_dependencies(pair)
 
 
 def _possibly_touched(old: Shape, new: Shape) -> list[str]:
-    before, after = old.holders("properties"), new.holders("properties")
-    is_plain = len(before) == len(after) == 1 and not old.name_patterns and not new.name_patterns
-    if not is_plain or any(
-        shape.holders("additionalProperties") not in ([], shape.holders("properties")) for shape in (old, new)
-    ):
+    if not _declares_in_one_part(old) or not _declares_in_one_part(new):
         names = sorted(old.declared | new.declared | old.required | new.required)
         return [name for name in names if not _is_untouched(old, new, name)]
     undeclared = old.required.keys() - old.declared.keys()
-    return sorted(touched_properties(before[0], after[0]) | undeclared | (old.required.keys() ^ new.required.keys()))
+    touched = touched_properties(*old.holders("properties"), *new.holders("properties"))
+    return sorted(touched | undeclared | (old.required.keys() ^ new.required.keys()))
+
+
+def _declares_in_one_part(shape: Shape) -> bool:
+    """And no other schema has a say in its properties."""
+    declaring = shape.holders("properties")
+    others = shape.holders("additionalProperties") + shape.holders("unevaluatedProperties")
+    return len(declaring) == 1 and not shape.name_patterns and others in ([], declaring)
 
 
 def _is_untouched(old: Shape, new: Shape, name: str) -> bool:
     is_kept = (name in old.declared) == (name in new.declared) and (name in old.required) == (name in new.required)
     return is_kept and are_same(old.member(name), new.member(name))
-
-
-def _through_same_reference(pair: Shapes, name: str) -> Link | None:
-    """A short cut for most of the way to an edit: a property that is the same bare `$ref` in both versions."""
-    old, new, mode, _ = pair
-    if (
-        mode.wire != "json"
-        or mode.omissible
-        or len(old.parts) + len(new.parts) > 2
-        or old.name_patterns
-        or new.name_patterns
-    ):
-        return None
-    raw = old.home.keywords.get("properties", {}).get(name)
-    is_bare = type(raw) is dict and len(raw) == 1 and type(raw.get("$ref")) is str
-    if not is_bare or raw != new.home.keywords.get("properties", {}).get(name):
-        return None
-    before, after = old.home.version.find(raw["$ref"]), new.home.version.find(raw["$ref"])
-    if (
-        before
-        and after
-        and (name in old.required) == (name in new.required)
-        and not is_hidden((before, after), mode.direction)
-    ):
-        return Link(Schemas((before,), (after,), mode), Step("property", name))
-    return None
 
 
 def _check_property(pair: Shapes, name: str) -> Iterator[Answer]:
@@ -110,17 +86,12 @@ def _check_property(pair: Shapes, name: str) -> Iterator[Answer]:
         return
     if was_required != required:
         rule = rules.PROPERTY_MADE_REQUIRED if required else rules.PROPERTY_MADE_OPTIONAL
-        place, breaks = _place(pair, name, "required"), required == mode.old_is_inner
+        place = _place(pair, name, "required")
+        breaks = required == mode.old_is_inner and not is_always_needed(pair.sides[0], name)
         yield change(rule, place, breaks, _lacking(name), old=was_required, new=required, name=quoted(name))
     if was_hidden or hidden:
         return
-    if (
-        "additionalProperties" in old.said
-        and was_declared
-        and declared
-        and _is_shut_out(old, name)
-        and _is_shut_out(new, name)
-    ):
+    if was_declared and declared and _is_shut_out(old, name) and _is_shut_out(new, name):
         before, after = old.declarations(name), new.declarations(name)
     below = mode.below(omissible=mode.wire == "text" and mode.omissible and not required)
     yield Link(schemas_pair(before, after, below), Step("property", name))
@@ -161,31 +132,7 @@ def _is_patterned(shape: Shape, name: str) -> bool:
 def _is_shut_out(shape: Shape, name: str) -> bool:
     """Generators close one part of an `allOf` and declare more in the next. Those properties still get sent."""
     holders = shape.holders("additionalProperties")
-    return any(
+    return any(part.keywords["unevaluatedProperties"] is False for part in shape.blind_to(name)) or any(
         part.keywords["additionalProperties"] is False and name not in part.keywords.get("properties", ())
         for part in holders
     )
-
-
-def _check_dependencies(pair: Shapes) -> Iterator[Change]:
-    inner, outer = pair.sides
-    old, new = _dependencies(pair.old), _dependencies(pair.new)
-    held = old if pair.mode.old_is_inner else new
-    for name, needed in sorted(old ^ new):
-        is_unused = name in outer.declared and name not in inner.declared | inner.required and not pair.mode.literal
-        is_met = needed in inner.required or is_unused or meaning_of(inner.member(name)).admits_nothing
-        rule = rules.DEPENDENCY_ADDED if (name, needed) in new else rules.DEPENDENCY_REMOVED
-        yield change(
-            rule,
-            place_in(pair, "dependentRequired").at(name),
-            (name, needed) not in held and not is_met,
-            {"required": [name], **_lacking(needed)},
-            **{"new" if (name, needed) in new else "old": needed},
-            name=quoted(name),
-            needed=quoted(needed),
-        )
-
-
-def _dependencies(shape: Shape) -> set[tuple[str, str]]:
-    listed = (entry for dependencies in shape.values("dependentRequired") for entry in dependencies.items())
-    return {(name, needed) for name, names in listed for needed in names_in(names) if needed != name}

@@ -1,13 +1,13 @@
 """Which alternative of one version became which of the other."""
 
 from collections.abc import Hashable
-from typing import Any
 
 from restcompat.json_schema.keywords import type_names
 from restcompat.json_schema.meaning import Alternative, Meaning, meaning_of
 from restcompat.json_schema.places import Place, edited
 from restcompat.json_schema.schema import Conjunction
-from restcompat.json_schema.shape import Shape, shape_of
+from restcompat.json_schema.shape import shape_of
+from restcompat.json_schema.tags import tags_of
 
 _LEAST_LIKENESS = 0.4
 
@@ -79,17 +79,6 @@ def _most_alike(
             partners[mine] = theirs
             taken.add(theirs)
     return partners
-
-
-def tags_of(shape: Shape) -> dict[str, dict[Hashable, Any]]:
-    """The properties whose values are listed, and so can tell alternatives apart."""
-    meanings = {name: meaning_of(shape.member(name)) for name in sorted(shape.declared)}
-    return {name: meaning.symbols for name, meaning in meanings.items() if _is_tag(meaning)}
-
-
-def _is_tag(meaning: Meaning) -> bool:
-    is_any_boolean = meaning.kinds == {"boolean"} and len(meaning.symbols) == 2
-    return bool(meaning.symbols) and not (meaning.open or meaning.admits_null or is_any_boolean)
 
 
 def split_by_tag(inner: list[Alternative], outer: list[Alternative]) -> list[Alternative]:

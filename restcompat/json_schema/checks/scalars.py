@@ -1,18 +1,16 @@
 """Strings and numbers."""
 
 from collections.abc import Iterator
-from math import inf
 
 from restcompat.core.levels import Impact
 from restcompat.json_schema import rules
 from restcompat.json_schema.checks.keyword_edits import bound_rule, check_counts, keyword_change
 from restcompat.json_schema.formats import LENGTHS
 from restcompat.json_schema.pairs import Answer, Change, Link, Shapes, Step, schemas_pair
+from restcompat.json_schema.pattern_tree import ANY_TEXT, lengths_of
 from restcompat.json_schema.patterns import respelled
 from restcompat.json_schema.ranges import LOWER, UPPER, bound, step_of, written_bound
 from restcompat.json_schema.shape import Shape
-
-_ANY_TEXT = frozenset({"", ".*", "^.*", ".*$", "^.*$", "^(.*)$", "^", "$", r"[\s\S]*", r"^[\s\S]*$"})
 
 
 def check_string(pair: Shapes) -> Iterator[Answer]:
@@ -29,8 +27,11 @@ def check_string(pair: Shapes) -> Iterator[Answer]:
 
 def _check_lengths(pair: Shapes) -> Iterator[Change]:
     """A limit that only spells out what the format says is harmless if the format is enforced, which we can't know."""
-    by_format = next((LENGTHS[name] for name in pair.sides[0].values("format") if name in LENGTHS), (0, inf))
-    for plain, enforced in zip(check_counts(pair, "Length"), check_counts(pair, "Length", by_format), strict=True):
+    inner = pair.sides[0]
+    by_pattern = [lengths_of(pattern) for pattern in inner.values("pattern")]
+    by_format = [LENGTHS[name] for name in inner.values("format") if name in LENGTHS]
+    verdicts = (check_counts(pair, "Length", *implied) for implied in (by_pattern, by_pattern + by_format))
+    for plain, enforced in zip(*verdicts, strict=True):
         yield plain if plain.impact is enforced.impact else plain._replace(impact=Impact.RISKY, probes=())
 
 
@@ -50,7 +51,7 @@ def _check_patterns(pair: Shapes) -> Iterator[Change]:
 
 def _patterns(shape: Shape) -> dict[str, str]:
     """By a spelling that is the same for `\\d` and `[0-9]`."""
-    demanding = (pattern for pattern in shape.values("pattern") if pattern not in _ANY_TEXT)
+    demanding = (pattern for pattern in shape.values("pattern") if pattern not in ANY_TEXT)
     return {"".join(respelled(pattern, "ecma")): pattern for pattern in demanding}
 
 
@@ -59,7 +60,7 @@ def check_number(pair: Shapes) -> Iterator[Change]:
     for end, opposite in ((LOWER, UPPER), (UPPER, LOWER)):
         if bound(pair.old, end, pair.kind) == bound(pair.new, end, pair.kind):
             continue
-        breaks = bound(inner, end, pair.kind, by_format=True) < bound(outer, end, pair.kind)
+        breaks = bound(inner, end, pair.kind, narrowest=True) < bound(outer, end, pair.kind)
         limit, exclusive = written_bound(outer, end)
         probe = {opposite[not exclusive]: limit if end is LOWER else -limit}
         rule = bound_rule(written_bound(pair.new, end) > written_bound(pair.old, end))

@@ -1,18 +1,20 @@
-"""Values that are listed one by one: `enum`, `const`, and the two booleans."""
+"""Values that are listed one by one: `enum`, `const`, `x-extensible-enum`, and the two booleans."""
 
 from collections.abc import Iterator
 from typing import Any
 
 from restcompat.core.values import quoted
 from restcompat.json_schema import rules
+from restcompat.json_schema.checks.keyword_edits import place_in
 from restcompat.json_schema.keywords import KINDS, key_of, kind_of, type_names
 from restcompat.json_schema.meaning import Meaning
-from restcompat.json_schema.pairs import Change, Mode, change
+from restcompat.json_schema.pairs import Change, Mode, Shapes, change
 from restcompat.json_schema.places import Place, place_of
 from restcompat.json_schema.ranges import span
 from restcompat.json_schema.shape import Shape
 from restcompat.json_schema.text_values import as_text, receives
 from restcompat.json_schema.validation import accepts
+from restcompat.json_schema.wording import both_values
 
 _LONGEST_RANGE = 1000
 
@@ -33,7 +35,7 @@ def check_symbols(old: Meaning, new: Meaning, kinds: frozenset[str], mode: Mode)
     if len(old.symbols) == len(new.symbols) == len(removed) == len(added) == 1:
         before, after = removed[0][0], added[0][0]
         probe = {"enum": [mode.inner_first(before, after)[0]]}
-        yield change(rules.CONST_CHANGED, place, True, probe, old=before, new=after, **_words(before, after))
+        yield change(rules.CONST_CHANGED, place, True, probe, **both_values(before, after))
         return
     for value, is_certain in removed:
         breaks = mode.old_is_inner and (is_certain or None)
@@ -70,10 +72,6 @@ def _check_misfits(old: Meaning, new: Meaning, mode: Mode) -> Iterator[Change]:
 
 def symbol_step(value: Any) -> str:
     return value if isinstance(value, str) and value else quoted(value)
-
-
-def _words(before: Any, after: Any) -> dict[str, str]:
-    return {"before": quoted(before), "after": quoted(after)}
 
 
 def _only_in(holder: Meaning, other: Meaning, listed: list[Any], mode: Mode) -> list[tuple[Any, bool]]:
@@ -120,3 +118,23 @@ def _has_more(shape: Shape, kind: str, listing: Meaning, mode: Mode) -> bool | N
             admitted = (n for n in range(int(least), int(most) + 1) if accepts(shape.alone, n, mode.direction))
             return any(not receives(listing.schemas, number, mode) for number in admitted)
     return None if kind == "string" and "pattern" in shape.said else True
+
+
+def check_known_symbols(pair: Shapes) -> Iterator[Change]:
+    """Readers of an `x-extensible-enum` expect the unknown, so only taking a symbol from senders breaks."""
+    old, new = (
+        {key_of(value): value for listed in shape.values("x-extensible-enum") for value in map(_symbol, listed)}
+        for shape in (pair.old, pair.new)
+    )
+    for key, value in (old | new).items():
+        if (key in old) != (key in new):
+            place = place_in(pair, "x-extensible-enum").at(symbol_step(value))
+            if key in old:
+                breaks = pair.mode.direction == "request"
+                yield change(rules.EXTENSIBLE_SYMBOL_REMOVED, place, breaks, old=value, symbol=quoted(value))
+            else:
+                yield change(rules.EXTENSIBLE_SYMBOL_ADDED, place, False, new=value, symbol=quoted(value))
+
+
+def _symbol(entry: object) -> object:
+    return entry.get("value", entry) if isinstance(entry, dict) else entry

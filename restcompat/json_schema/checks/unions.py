@@ -52,21 +52,26 @@ class _Unions:
 
     def _check_fit(self, mine: Alternative) -> Iterator[Answer]:
         partner = self._partners.get(mine)
-        # To another alternative than its partner, the properties that it lacks are not new.
-        mode = self._mode._replace(literal=True) if partner else self._mode
-        others = (self._pair(mine, theirs, mode) for theirs in self._outer if self._may_take(mine, theirs))
+        others = (self._takeover(mine, theirs) for theirs in self._outer if self._may_take(mine, theirs))
         if partner is None:
             yield Attempt(others, lambda: self._branch_change(mine, True, None if self._is_shared(mine) else True))
         elif not _are_same(mine, partner):
             link = Link(self._pair(mine, partner, self._mode))
             yield Attempt(others, lambda: [link._replace(doubtful=self._is_shared(mine))], link)
 
+    def _takeover(self, mine: Alternative, theirs: Alternative) -> Shapes:
+        """Unless `theirs` may be what `mine` became, the properties that `mine` lacks are not new."""
+        former = self._partnered.get(theirs)
+        is_old_rival = former and mine.excludes(former) and are_same((former.shape.home,), (theirs.shape.home,))
+        is_stranger = is_old_rival or mine in self._partners
+        return self._pair(mine, theirs, self._mode._replace(literal=True) if is_stranger else self._mode)
+
     def _may_take(self, mine: Alternative, theirs: Alternative) -> bool:
         partner = self._partners.get(mine)
         if theirs is partner or self._are_apart(mine, theirs):
             return False
         if partner is not None:
-            return not partner.excludes(theirs) or self._are_apart(mine, partner)
+            return all(self._are_apart(mine, rival) for rival in self._outer if rival.excludes(theirs))
         # A new kind of object in a union is news to clients, even if it passes for an old one with more properties.
         is_new_kind = not self._mode.old_is_inner and not self._mode.literal and theirs in self._partnered
         return not (is_new_kind and len(self._outer) > 1 and mine.shape.declared.keys() - theirs.shape.declared.keys())
@@ -90,14 +95,26 @@ class _Unions:
     def _check_exclusion(self, theirs: Alternative) -> Iterator[Answer]:
         """If it took in nothing new, the inner side's own `oneOf` keeps the other alternatives' values out of it."""
         mine = self._partnered.get(theirs)
-        is_mirrored = mine is not None and all(
-            mine.excludes(other) for other, partner in self._partners.items() if theirs.excludes(partner)
+        is_mirrored = (
+            mine is not None
+            and not self._is_masked(mine)
+            and all(mine.excludes(other) for other, partner in self._partners.items() if theirs.excludes(partner))
         )
         if mine is None or not is_mirrored or len(self._partners) < len(self._inner):
             yield from self._overlaps(theirs, mine if is_mirrored else None)
         if mine is not None and is_mirrored and not _are_same(mine, theirs):
             unwidened = self._pair(mine, theirs, self._mode.reversed()._replace(values_only=True))
             yield Attempt(iter([unwidened]), partial(self._overlaps, theirs, None))
+
+    def _is_masked(self, mine: Alternative) -> bool:
+        """In nested `oneOf`s, a value that also fits an edited rival drops out of the branch, and so excludes none."""
+        nested = [branch.union for branch in mine.branches if branch.is_exclusive][1:]
+        return bool(nested) and any(
+            mine.excludes(rival) in nested
+            and not (rival in self._partners and _are_same(rival, self._partners[rival]))
+            and not self._are_apart(mine, rival)
+            for rival in self._inner
+        )
 
     def _overlaps(self, theirs: Alternative, rival: Alternative | None) -> Iterator[Change]:
         """The inner alternatives whose values may fit `theirs` as a second branch, but for those `rival` excludes."""

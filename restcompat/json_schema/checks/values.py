@@ -5,6 +5,7 @@ from typing import Any
 
 from restcompat.json_schema import rules
 from restcompat.json_schema.checks.notes import check_notes
+from restcompat.json_schema.checks.passages import links_through
 from restcompat.json_schema.checks.symbols import check_symbols
 from restcompat.json_schema.checks.unions import check_alternatives
 from restcompat.json_schema.keywords import ANY_KIND, KINDS, kind_of, type_names
@@ -21,6 +22,9 @@ _STRING_DEMANDS = frozenset({"pattern", "minLength", "maxLength", "format", "not
 
 def check_values(pair: Schemas) -> Iterator[Answer]:
     if are_same(pair.old, pair.new):
+        return
+    if (links := links_through(pair)) is not None:
+        yield from links
         return
     old, new, mode = meaning_of(pair.old), meaning_of(pair.new), pair.mode
     if not mode.values_only:
@@ -56,7 +60,10 @@ def _check_null(old: Meaning, new: Meaning, mode: Mode) -> Iterator[Answer]:
 
 
 def _is_marked_nullable(meaning: Meaning) -> bool:
-    return any("nullable" in said or "null" in said.get("type", ()) for said in (s.keywords for s in meaning.members))
+    return any(
+        "nullable" in member.keywords or ("enum" in member.keywords and "null" in member.keywords.get("type", ()))
+        for member in meaning.members
+    )
 
 
 def _null_marks(keywords: dict[str, Any]) -> list[str]:
@@ -73,7 +80,7 @@ def _check_type(old: Meaning, new: Meaning, mode: Mode) -> Iterator[Answer]:
     for kind in (kind for kind in KINDS if kind in inner.kinds and kind not in outer.kinds):
         verdicts[kind] = _is_refused(kind, inner, outer, mode)
         if verdicts[kind] is not False and kind in inner.open and (items := _single_item(kind, outer, mode)):
-            only = inner.schemas[-1].plus({"type": type_names(frozenset([kind]))})
+            only = inner.schemas[-1].of_kind(kind)
             yield Link(inclusion((only, *inner.schemas), items.item(0), mode.literally()))
             verdicts[kind] = False
     if inner.admits_null and not outer.admits_null and mode.wire != "text-body":
