@@ -4,10 +4,11 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from restcompat.core.location import Direction
+from restcompat.json_schema.annotations import is_hidden
 from restcompat.json_schema.formats import OWN_CHECKS
-from restcompat.json_schema.meaning import meaning_of
+from restcompat.json_schema.meaning import Alternative, meaning_of
 from restcompat.json_schema.schema import Conjunction
-from restcompat.json_schema.shape import matches
+from restcompat.json_schema.shape import Shape, matches
 from restcompat.json_schema.standard_form import standard_form
 
 
@@ -46,11 +47,13 @@ def validates(schemas: Conjunction, value: Any, direction: Direction, *, strict:
 
 
 def accepts(schemas: Conjunction, value: Any, direction: Direction) -> bool | None:
-    """Like a strict `validates`, but it spares the validator what a `type` or an `enum` settles."""
+    """Like a strict `validates`, but it spares the validator what `type`, `enum` or `required` settles."""
     meaning = meaning_of(schemas)
     if value is None:
         return meaning.admits_null
     candidates = meaning.candidates_for(value)
+    if isinstance(value, dict):
+        candidates = [it for it in candidates if not _lacks_a_property(it.shape, value, direction)]
     if not candidates:
         return False
     shape = candidates[0].shape
@@ -58,7 +61,20 @@ def accepts(schemas: Conjunction, value: Any, direction: Direction) -> bool | No
     settled = {"type", "enum", "format"} if is_listed else {"type"}
     if len(candidates) == 1 and shape.said.keys() <= settled and not shape.unions:
         return True
+    # Of a large union, one alternative is far cheaper to compile than the whole, and often enough.
+    is_enough = len(meaning.alternatives) > 1 and _suffices(candidates[0])
+    if is_enough and validates(shape.alone, value, direction, strict=not is_listed):
+        return True
     return validates(schemas, value, direction, strict=not is_listed)
+
+
+def _lacks_a_property(shape: Shape, value: dict[str, Any], direction: Direction) -> bool:
+    return any(name not in value and not is_hidden(shape.member(name), direction) for name in shape.required)
+
+
+def _suffices(alternative: Alternative) -> bool:
+    """Whether the union admits all that this alternative does."""
+    return alternative.stands_alone and not any(branch.is_discriminated for branch in alternative.branches)
 
 
 def _validator(
