@@ -34,12 +34,6 @@ class Alternative(NamedTuple):
     shape: Shape
     branches: tuple[Branch, ...]
 
-    @property
-    def stands_alone(self) -> bool:
-        """Whether `shape.alone` says all that holds for it, whatever the other alternatives and parts admit."""
-        is_exclusive = any(branch.is_exclusive for branch in self.branches)
-        return not is_exclusive and self.shape.said.keys().isdisjoint(("unevaluatedProperties", "unevaluatedItems"))
-
     def excludes(self, other: "Alternative") -> Schema | None:
         """The `oneOf` that refuses a value which fits both."""
         for mine, theirs in ((a, b) for a in self.branches if a.is_exclusive for b in other.branches):

@@ -53,6 +53,11 @@ class Shape:
         """Schemas that come to this shape and no other."""
         return (*self.unions, *(part.without(STRUCTURE) for part in self.parts))
 
+    @property
+    def stands_alone(self) -> bool:
+        """Whether `alone` admits just what the shape does: its parts no longer see what the others evaluate."""
+        return "unevaluatedProperties" not in self.said and "unevaluatedItems" not in self.said
+
     @cached_property
     def declared(self) -> dict[str, Schema]:
         """For each declared property, the last part that declares it."""

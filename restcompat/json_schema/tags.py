@@ -93,7 +93,7 @@ def tagged_choices(schemas: Conjunction) -> list[tuple[dict[str, Any], Conjuncti
     """
     alternatives = meaning_of(schemas).open.get("object", [])
     tagging = tagging_of(alternatives)
-    if tagging.name is None or not all(alternative.stands_alone for alternative in alternatives):
+    if tagging.name is None or not all(map(_stands_alone, alternatives)):
         return []
     values: dict[Alternative, list[str]] = {alternative: [] for alternative in alternatives}
     for value, selected in tagging.selected.items():
@@ -107,3 +107,7 @@ def tagged_choices(schemas: Conjunction) -> list[tuple[dict[str, Any], Conjuncti
         demand = {"required": [tagging.name], "properties": {tagging.name: {"enum": allowed}}}
         choices.append((demand if allowed else {}, alternative.shape.alone))
     return choices
+
+
+def _stands_alone(alternative: Alternative) -> bool:
+    return alternative.shape.stands_alone and not any(branch.is_exclusive for branch in alternative.branches)

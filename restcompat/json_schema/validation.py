@@ -61,10 +61,8 @@ def accepts(schemas: Conjunction, value: Any, direction: Direction) -> bool | No
     settled = {"type", "enum", "format"} if is_listed else {"type"}
     if len(candidates) == 1 and shape.said.keys() <= settled and not shape.unions:
         return True
-    # Of a large union, one alternative is far cheaper to compile than the whole, and often enough.
-    is_enough = len(meaning.alternatives) > 1 and _suffices(candidates[0])
-    if is_enough and validates(shape.alone, value, direction, strict=not is_listed):
-        return True
+    if isinstance(value, dict) and not is_listed and all(map(_is_plain_branch, candidates)):
+        return _fits_union(candidates, value, direction)
     return validates(schemas, value, direction, strict=not is_listed)
 
 
@@ -72,9 +70,22 @@ def _lacks_a_property(shape: Shape, value: dict[str, Any], direction: Direction)
     return any(name not in value and not is_hidden(shape.member(name), direction) for name in shape.required)
 
 
-def _suffices(alternative: Alternative) -> bool:
-    """Whether the union admits all that this alternative does."""
-    return alternative.stands_alone and not any(branch.is_discriminated for branch in alternative.branches)
+def _is_plain_branch(alternative: Alternative) -> bool:
+    shape, branches = alternative
+    return len(branches) == 1 and not branches[0].is_discriminated and not shape.unions and shape.stands_alone
+
+
+def _fits_union(candidates: list[Alternative], value: Any, direction: Direction) -> bool | None:
+    """A few branches of a large union are far cheaper to compile than the whole."""
+    fits = False
+    for shape, (branch,) in candidates:
+        verdict = validates(shape.alone, value, direction, strict=True)
+        if verdict is None or (verdict and not branch.is_exclusive):
+            return verdict
+        if verdict and fits:
+            return False
+        fits |= verdict
+    return fits
 
 
 def _validator(

@@ -61,7 +61,9 @@ class WitnessMaker:
         """Values at the place of the change."""
         effort = 0
         for value in self._sampler.values(_demands(pair, probe)):
-            if is_small(value) and _is_promising(pair, probe, value):
+            if not is_small(value):
+                effort += _LOCAL_EFFORT // 2
+            elif _is_promising(pair, probe, value):
                 yield value
             # Each variant of a wide object costs as much as the object is wide.
             effort += 1 + (len(value) if isinstance(value, dict) else 0) ** 2 // 4
