@@ -6,9 +6,10 @@ from functools import cached_property
 from itertools import islice
 from typing import TYPE_CHECKING
 
-from restcompat.core.finding import Finding, Witness
+from restcompat.core.finding import Finding
 from restcompat.core.levels import Impact, rank
 from restcompat.core.location import Direction
+from restcompat.core.values import quoted
 from restcompat.json_schema.inclusion import Outcome, settle
 from restcompat.json_schema.keywords import key_of
 from restcompat.json_schema.pairs import Change, Mode, Schemas, schemas_pair
@@ -18,7 +19,7 @@ from restcompat.json_schema.schema import Version
 from restcompat.json_schema.uses import SchemaDocument, Use
 
 if TYPE_CHECKING:
-    from restcompat.json_schema.witnesses import WitnessMaker
+    from restcompat.json_schema.witnesses import Proof, WitnessMaker
 
 _ROUTES_TRIED = 6
 
@@ -60,11 +61,15 @@ class _Reporter:
 
     def _finding(self, sightings: list[Sighting]) -> Finding:
         change, _ = worst = max(sightings, key=lambda sighting: rank(self._impact(sighting)))
-        witness = self._witness([it for it in sightings if it[0].probes and it[0].impact is not Impact.COMPATIBLE])
-        impact = Impact.INCOMPATIBLE if witness else self._impact(worst)
+        proof = self._proof([it for it in sightings if it[0].probes and it[0].impact is not Impact.COMPATIBLE])
+        impact = Impact.INCOMPATIBLE if proof else self._impact(worst)
         finding = change.rule.at(change.place.location(self._direction), impact=impact, **change.details)
         former = change.place.instead_of
         message = f"{finding.message} (compared with {former.subject})" if former else finding.message
+        # Anyone must be able to confirm a `witness`, with a validator in its default setting.
+        witness = proof.witness if proof and not proof.needs_strict_validator else None
+        if proof and not witness:
+            message += f"; where that is enforced, the versions disagree on {quoted(proof.witness.value, 200)}"
         return replace(finding, message=message, used_by=self._used_by(sightings), witness=witness)
 
     def _impact(self, sighting: Sighting) -> Impact:
@@ -83,12 +88,12 @@ class _Reporter:
             users ^= 1 << index
         return tuple(sorted(labels - {""}))
 
-    def _witness(self, sightings: list[Sighting]) -> Witness | None:
+    def _proof(self, sightings: list[Sighting]) -> "Proof | None":
         for change, outcome in sightings[:_ROUTES_TRIED]:
             routes = islice(self._reach.routes(outcome), max(_ROUTES_TRIED // len(sightings), 1))
             is_certain = change.impact is Impact.INCOMPATIBLE
-            if witness := self._witness_maker.witness(change, outcome.pair, routes, is_certain=is_certain):
-                return witness
+            if proof := self._witness_maker.proof(change, outcome.pair, routes, is_certain=is_certain):
+                return proof
         return None
 
     @cached_property

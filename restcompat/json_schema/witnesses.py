@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, islice, tee
-from typing import Any
+from typing import Any, NamedTuple
 
 from restcompat.core.finding import Witness
 from restcompat.core.location import Direction
@@ -24,21 +24,26 @@ _NAMES = 30
 _WHOLE_TRIES = 8
 
 
+class Proof(NamedTuple):
+    witness: Witness
+    needs_strict_validator: bool
+
+
 class WitnessMaker:
     def __init__(self, direction: Direction) -> None:
         self._direction = direction
         self._sampler = Sampler(direction)
 
-    def witness(self, change: Change, pair: Pair, routes: Iterable[Route], *, is_certain: bool) -> Witness | None:
+    def proof(self, change: Change, pair: Pair, routes: Iterable[Route], *, is_certain: bool) -> Proof | None:
         """One that any validator confirms. Failing that, for a certain break, one that a strict validator does."""
         passed_over = []
         for whole, value in self._candidates(change, pair, routes):
             if self._separates(whole, value, strict=False):
-                return Witness(self._direction, value)
+                return Proof(Witness(self._direction, value), needs_strict_validator=False)
             passed_over.append((whole, value))
         for whole, value in passed_over if is_certain else ():
             if self._separates(whole, value, strict=True):
-                return Witness(self._direction, value)
+                return Proof(Witness(self._direction, value), needs_strict_validator=True)
         return None
 
     def _candidates(self, change: Change, pair: Pair, routes: Iterable[Route]) -> Iterator[tuple[Pair, Any]]:

@@ -1,5 +1,7 @@
 """Witnesses that take some making, and those that only a strict validator confirms."""
 
+import json
+
 import pytest
 from jsonschema import Draft202012Validator
 
@@ -9,6 +11,13 @@ from tests.json_schema.helpers import INTEGER, NUMBER, STRING, array, defining, 
 def witnesses(old, new, direction="request", **use):
     found = findings(old, new, direction, **use)
     return [it.witness and it.witness.value for it in found if it.impact != "compatible"]
+
+
+def strict_examples(old, new, direction="request"):
+    """They stand in the message, and never as the witness."""
+    found = [it for it in findings(old, new, direction) if it.impact != "compatible"]
+    assert [it.witness for it in found] == [None] * len(found)
+    return [json.loads(it.message.partition("disagree on ")[2] or "null") for it in found]
 
 
 @pytest.mark.parametrize(
@@ -44,12 +53,12 @@ def test_a_parameter_is_not_taken_for_a_list_that_nobody_expects():
     ],
 )
 def test_a_format_is_enforced(old, new, expected):
-    assert witnesses(record(a=old), record(a=new)) == [{"a": expected}]
+    assert strict_examples(record(a=old), record(a=new)) == [{"a": expected}]
 
 
 @pytest.mark.parametrize(("old", "new"), [("isbn", "date"), ("date", "isbn")])
 def test_no_witness_rests_on_a_format_that_we_do_not_know(old, new):
-    assert witnesses(STRING | {"format": old}, STRING | {"format": new}) == [None]
+    assert strict_examples(STRING | {"format": old}, STRING | {"format": new}) == [None]
 
 
 def union(name="kind", age=NUMBER, **mapping):
@@ -75,4 +84,4 @@ def family(**subtypes):
     ],
 )
 def test_a_discriminator_is_enforced(old, new, expected):
-    assert witnesses(old, new) == witnesses(new, old, "response") == [expected]
+    assert strict_examples(old, new) == strict_examples(new, old, "response") == [expected]
