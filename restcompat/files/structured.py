@@ -1,16 +1,23 @@
 """Files that may be either JSON or YAML."""
 
 import re
+from contextlib import suppress
 
 from restcompat.core.errors import RestcompatError
+from restcompat.files.ascii_json import as_ascii_json
 from restcompat.files.document import Document
 from restcompat.files.json_reader import parse_json
-from restcompat.files.text import read_text
+from restcompat.files.text import decode
 from restcompat.files.tree import File
 
 
 def read_json_or_yaml(file: File) -> Document:
-    return parse_json_or_yaml(read_text(file), file)
+    content = file.read_bytes()
+    if narrow := as_ascii_json(content):
+        # A fault is reported from the text as it was written.
+        with suppress(RestcompatError):
+            return parse_json(narrow, file)
+    return parse_json_or_yaml(decode(content, file), file)
 
 
 def parse_json_or_yaml(text: str, file: File) -> Document:

@@ -86,6 +86,18 @@ def test_lines_are_found_in_both_formats(text):
     assert [line_of(steps) for steps in [("a", 1, "b"), ("a",), ("a", 0), ("a", 1, "absent")]] == [5, 2, 3, 4]
 
 
+def test_a_large_file_with_wide_characters_reads_like_a_small_one():
+    def large(member):
+        return b'{"padding": "' + b"x" * 2**20 + b'",\n' + member + b"}"
+
+    for text in ("é😀\u2028x", "\\\\é"):
+        document = read_json_or_yaml(file(large(f'"é": "{text}"'.encode())))
+        assert (document.value["é"], document.line_of(("é",))) == (json.loads(f'"{text}"'), 2)
+    for member in ('"a": "\\é"'.encode(), '"a": é'.encode(), b'"a": "\xe9"', '"é": 1, "\\u00e9": 2'.encode()):
+        with pytest.raises(RestcompatError, match=r"^a\.json:2: "):
+            read_json_or_yaml(file(large(member), "a.json"))
+
+
 def test_yaml_scalars_follow_version_1_2():
     text = "on: off\n200: [NO, 2024-01-31, 1_000, 12:30, '1', !!str 2, 010, 0x1f, 1e3, True, ~, .inf]"
     assert read_yaml(file(text)).value == {
