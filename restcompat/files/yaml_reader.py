@@ -3,10 +3,20 @@
 Values are built straight from the C parser's events, which is ten times as fast as PyYAML's own constructors.
 """
 
+from sys import intern
 from typing import Any
 
 import yaml
-from yaml import events
+from yaml.events import (
+    AliasEvent,
+    DocumentStartEvent,
+    MappingEndEvent,
+    MappingStartEvent,
+    ScalarEvent,
+    SequenceEndEvent,
+    SequenceStartEvent,
+    StreamEndEvent,
+)
 
 from restcompat.core.errors import RestcompatError
 from restcompat.files.document import Document, Steps
@@ -57,8 +67,8 @@ class _Builder:
 
     def stream(self) -> Any:
         value = None
-        while type(event := self._next()) is not events.StreamEndEvent:
-            if type(event) is events.DocumentStartEvent:
+        while type(event := self._next()) is not StreamEndEvent:
+            if type(event) is DocumentStartEvent:
                 content = self._value(self._next(), 0)
                 if content is not None and value is not None:
                     raise self._error(event, "holds a second YAML document; keep one in each file")
@@ -67,15 +77,15 @@ class _Builder:
 
     def _value(self, event: Any, depth: int) -> Any:
         kind = type(event)
-        if kind is events.AliasEvent:
+        if kind is AliasEvent:
             return self._alias(event)
         if depth >= MAX_NESTING:
             raise self._error(event, too_deep(MAX_NESTING))
         aliased_before = self._aliased
         value: Any
-        if kind is events.MappingStartEvent:
+        if kind is MappingStartEvent:
             value, last = self._mapping(depth + 1)
-        elif kind is events.SequenceStartEvent:
+        elif kind is SequenceStartEvent:
             value, last = self._sequence(depth + 1)
         else:
             value, last = self._scalar(event), event
@@ -95,7 +105,7 @@ class _Builder:
     def _sequence(self, depth: int) -> tuple[list[Any], Any]:
         items: list[Any] = []
         lines = self.lines[id(items)] = []
-        while type(event := self._next()) is not events.SequenceEndEvent:
+        while type(event := self._next()) is not SequenceEndEvent:
             lines.append(event.start_mark.line)
             items.append(self._value(event, depth))
         return items, event
@@ -103,24 +113,23 @@ class _Builder:
     def _mapping(self, depth: int) -> tuple[dict[str, Any], Any]:
         mapping: dict[str, Any] = {}
         lines = self.lines[id(mapping)] = {}
-        merges = []
-        next_event, scalar = self._next, events.ScalarEvent
-        while type(event := next_event()) is not events.MappingEndEvent:
-            key = event.value if type(event) is scalar and event.anchor is None else self._unusual_key(event)
-            if key == "<<" and type(event) is scalar and not event.style:
-                merges.append((event, self._value(next_event(), depth)))
+        merges: tuple[tuple[Any, Any], ...] = ()
+        next_event = self._next
+        while type(event := next_event()) is not MappingEndEvent:
+            key = intern(event.value) if type(event) is ScalarEvent and not event.anchor else self._unusual_key(event)
+            if key == "<<" and type(event) is ScalarEvent and not event.style:
+                merges += ((event, self._value(next_event(), depth)),)
                 continue
             if key in lines:
                 raise self._error(event, f'duplicate key "{key}", first on line {lines[key] + 1}; keep one of the two')
             lines[key] = event.start_mark.line
             event = next_event()
-            # Most values are plain words, and a call for each would double the time.
-            if (
-                type(event) is scalar
-                and event.anchor is event.tag is None
-                and (event.style or event.value[:1] not in MAY_BE_TYPED)
-            ):
-                mapping[key] = event.value
+            # Nearly every value is a bare scalar or mapping, and going through `_value` would double the time.
+            if type(event) is ScalarEvent and event.anchor is event.tag is None:
+                text = event.value
+                mapping[key] = text if event.style or text[:1] not in MAY_BE_TYPED else plain_value(text)
+            elif type(event) is MappingStartEvent and event.anchor is None and depth < MAX_NESTING:
+                mapping[key] = self._mapping(depth + 1)[0]
             else:
                 mapping[key] = self._value(event, depth)
         for merge_event, merged in merges:
@@ -137,10 +146,10 @@ class _Builder:
                     self.lines[id(mapping)][key] = self.lines[id(source)][key]
 
     def _unusual_key(self, event: Any) -> str:
-        if type(event) is events.ScalarEvent:
+        if type(event) is ScalarEvent:
             self._anchors[str(event.anchor)] = event.value, len(event.value)
             return str(event.value)
-        if type(event) is events.AliasEvent and type(key := self._alias(event)) in (str, int):
+        if type(event) is AliasEvent and type(key := self._alias(event)) in (str, int):
             return str(key)
         raise self._error(event, "a key must be text; put quotes around one that starts with { or [")
 

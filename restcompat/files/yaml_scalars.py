@@ -2,6 +2,7 @@
 
 import math
 import re
+from functools import lru_cache
 from typing import Any
 
 MAY_BE_TYPED = frozenset(["", *"0123456789+-.~nNtTfF"])
@@ -20,6 +21,7 @@ _STANDARD_TAG = "tag:yaml.org,2002:"
 _LONGEST_NUMBER = 1000
 
 
+@lru_cache(maxsize=1024)
 def plain_value(text: str) -> Any:
     if text in _WORDS:
         return _WORDS[text]
