@@ -25,7 +25,7 @@ def run(scale, scratch):
         yield from larger_github(releases, scale, scratch)
         return
     as_yaml = [converted(write_as_yaml, path, path.with_suffix(".yaml")) for path in releases]
-    ours, ours_on_yaml, peer = side_by_side(diff(*releases), diff(*as_yaml), [*peer_command(), *releases], rounds=3)
+    ours, ours_on_yaml, peer = side_by_side(diff(*releases), diff(*as_yaml), [*peer_command(), *releases], rounds=7)
     yield ratio("api-smart-diff against us, GitHub 22 to 23", peer, ours, at_least=8)
     yield Figure("peak memory, GitHub 22 to 23", ours.mebibytes, "MiB", at_most=400)
     yield ratio("the same as YAML against JSON", ours_on_yaml, ours, at_most=2)

@@ -18,7 +18,9 @@ def looks_like_restli(operand: File) -> bool:
         return True
     # Bytes, since decoding a large file of another language takes long. Without its zeros, UTF-16 reads as ASCII.
     content = operand.read_bytes().replace(b"\0", b"")
-    if not content[:1000].lstrip(b"\xef\xbb\xbf\xfe\xff \t\r\n").startswith(b"{"):
+    if not content[:1000].lstrip(b"\xef\xbb\xbf\xfe\xff \t\r\n").startswith(b"{") or re.search(
+        _OPENAPI, content[:1000]
+    ):
         return False
     if not (b'"supports"' in content or b'"actionsSet"' in content) or re.search(_OPENAPI, content):
         return False
