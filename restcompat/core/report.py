@@ -61,7 +61,7 @@ class Report:
             return False
         if target.level is Level.WIRE_COMPATIBLE and finding.declaration.wire_compatible:
             return False
-        return finding.impact is Impact.INCOMPATIBLE or (finding.impact is Impact.RISKY and self.fail_on_risky)
+        return is_break(finding, risky_breaks=self.fail_on_risky)
 
     @cached_property
     def failures(self) -> tuple[Finding, ...]:
@@ -91,11 +91,15 @@ class Report:
         return bump_for(self.findings, risky_breaks=self.fail_on_risky)
 
 
+def is_break(finding: Finding, *, risky_breaks: bool) -> bool:
+    return finding.impact is Impact.INCOMPATIBLE or (finding.impact is Impact.RISKY and risky_breaks)
+
+
 def bump_for(findings: Iterable[Finding], *, risky_breaks: bool = False) -> Bump:
     """The version step that these changes need. A break that was accepted is still a break."""
 
     def step(finding: Finding) -> Bump:
-        if finding.impact is Impact.INCOMPATIBLE or (finding.impact is Impact.RISKY and risky_breaks):
+        if is_break(finding, risky_breaks=risky_breaks):
             return Bump.MAJOR
         return Bump.PATCH if finding.impact is Impact.COMPATIBLE and finding.declaration.cosmetic else Bump.MINOR
 

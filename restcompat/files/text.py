@@ -41,6 +41,11 @@ def decode(content: bytes, file: File, *, fallback: str | None = None) -> str:
     return text
 
 
+def bytes_to_sniff(file: File) -> bytes:
+    """For finding ASCII words without decoding, which is slow. Without its zeros, UTF-16 or UTF-32 reads as ASCII."""
+    return file.read_bytes().replace(b"\0", b"")
+
+
 def line_at(text: str, offset: int) -> int:
     return text.count("\n", 0, offset) + 1
 

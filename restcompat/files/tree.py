@@ -116,11 +116,16 @@ class File(NamedTuple):
             raise self.error("is a folder, but a file is needed" if self.is_folder() else self.why_missing())
         return content
 
-    def why_missing(self) -> str:
-        """Says that the path does not exist, with the closest spelling of its first wrong step."""
+    def first_missing_step(self) -> "File":
+        """For a path that does not exist, the shortest start of it that does not."""
         wrong = self
         while wrong.parent != wrong and wrong.name != ".." and not wrong.parent.exists():
             wrong = wrong.parent
+        return wrong
+
+    def why_missing(self) -> str:
+        """Says that the path does not exist, with the closest spelling of its first wrong step."""
+        wrong = self.first_missing_step()
         return "no such file or folder" + did_you_mean(wrong.name, self.tree.entries(wrong.parent.path))
 
     def error(self, message: str, line: int | None = None) -> RestcompatError:

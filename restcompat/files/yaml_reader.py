@@ -113,12 +113,12 @@ class _Builder:
     def _mapping(self, depth: int) -> tuple[dict[str, Any], Any]:
         mapping: dict[str, Any] = {}
         lines = self.lines[id(mapping)] = {}
-        merges: tuple[tuple[Any, Any], ...] = ()
+        merges = []
         next_event = self._next
         while type(event := next_event()) is not MappingEndEvent:
             key = intern(event.value) if type(event) is ScalarEvent and not event.anchor else self._unusual_key(event)
             if key == "<<" and type(event) is ScalarEvent and not event.style:
-                merges += ((event, self._value(next_event(), depth)),)
+                merges.append((event, self._value(next_event(), depth)))
                 continue
             if key in lines:
                 raise self._error(event, f'duplicate key "{key}", first on line {lines[key] + 1}; keep one of the two')

@@ -4,6 +4,7 @@ import re
 
 from restcompat.files.document import Document
 from restcompat.files.structured import read_json_or_yaml
+from restcompat.files.text import bytes_to_sniff
 from restcompat.files.tree import File
 
 SUFFIXES = (".json", ".yaml", ".yml")
@@ -13,8 +14,7 @@ _VERSION_KEY = rb"""(?:openapi|swagger)["']?\s*:\s*["']?\s*\d"""
 
 def mentions_version(file: File) -> bool:
     """A quick test that every OpenAPI document passes, even a malformed one."""
-    # Without its zero bytes, the ASCII in UTF-16 or UTF-32 is plain ASCII.
-    return re.search(_VERSION_KEY, file.read_bytes().replace(b"\0", b"")) is not None
+    return re.search(_VERSION_KEY, bytes_to_sniff(file)) is not None
 
 
 def root_document(file: File) -> Document | None:

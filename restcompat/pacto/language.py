@@ -8,6 +8,7 @@ from restcompat.core.errors import RestcompatError
 from restcompat.core.finding import Finding
 from restcompat.core.rule import Rule, rules_in
 from restcompat.files.structured import read_json_or_yaml
+from restcompat.files.text import bytes_to_sniff
 from restcompat.files.tree import File
 from restcompat.language import Target
 from restcompat.pacto.bundle import CONTRACT_NAME, contract_file_of, is_packed
@@ -104,8 +105,7 @@ def _is_snapshot(file: File) -> bool:
 
 
 def _has_top_key(file: File, *keys: str) -> bool:
-    # Decoding a large file only to sniff it is slow. Without its zero bytes, UTF-16 spells these keys as UTF-8 does.
-    content = file.read_bytes().replace(b"\0", b"")
+    content = bytes_to_sniff(file)
     if not any(key.encode() in content for key in keys):
         return False
     try:

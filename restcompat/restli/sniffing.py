@@ -3,7 +3,7 @@
 import re
 
 from restcompat.core.errors import RestcompatError
-from restcompat.files.text import read_text
+from restcompat.files.text import bytes_to_sniff, read_text
 from restcompat.files.tree import File
 from restcompat.restli.contract import FOLDERS, YAML
 
@@ -16,8 +16,7 @@ def looks_like_restli(operand: File) -> bool:
         return next(operand.walk(*FOLDERS), None) is not None
     if operand.has_suffix(*FOLDERS):
         return True
-    # Bytes, since decoding a large file of another language takes long. Without its zeros, UTF-16 reads as ASCII.
-    content = operand.read_bytes().replace(b"\0", b"")
+    content = bytes_to_sniff(operand)
     if not content[:1000].lstrip(b"\xef\xbb\xbf\xfe\xff \t\r\n").startswith(b"{") or re.search(
         _OPENAPI, content[:1000]
     ):

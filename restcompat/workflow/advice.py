@@ -5,7 +5,7 @@ import shlex
 from collections.abc import Collection, Iterator, Sequence
 
 from restcompat.core.levels import Impact, Level
-from restcompat.core.report import Report
+from restcompat.core.report import Report, is_break
 from restcompat.core.values import listed
 from restcompat.workflow.accepted import FILE_NAME, Acceptance
 from restcompat.workflow.plan import Request
@@ -42,8 +42,7 @@ def _after_failure(report: Report, request: Request) -> str:
     breaks = [
         finding
         for finding in report.failures
-        if not finding.accepted
-        and (finding.impact is Impact.INCOMPATIBLE or (finding.impact is Impact.RISKY and report.fail_on_risky))
+        if not finding.accepted and is_break(finding, risky_breaks=report.fail_on_risky)
     ]
     risky = " --fail-on risky" if any(finding.impact is Impact.RISKY for finding in breaks) else ""
     accept = command(f'accept{risky} --reason "…"', request, against=True)

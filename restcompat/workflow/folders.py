@@ -65,9 +65,7 @@ def refuse_misspelt_folder(target: Target, project: Project) -> None:
 def _near_spellings(folder: File) -> list[File]:
     from difflib import get_close_matches
 
-    wrong = folder
-    while not wrong.parent.exists():
-        wrong = wrong.parent
+    wrong = folder.first_missing_step()
     siblings = {child.name.casefold(): child for child in wrong.parent.children() if child.is_folder()}
     close = get_close_matches(wrong.name.casefold(), siblings, cutoff=0.65)
     return [siblings[name] / folder.relative_to(wrong) for name in close]
